@@ -1,0 +1,129 @@
+//! What the commands accept.
+
+use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::formats::{Format, Layer};
+use crate::infer::{Kind, Profile, Significance};
+use crate::raster::Crs;
+
+/// Rough strokes become exact, georeferenced outlines.
+///
+/// Without a command, opens the window.
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub window: Window,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Args)]
+pub struct Window {
+    /// Images, folders of tiles, server addresses, vector files to edit, or a project
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The project to open or create; every edit is written to it
+    #[arg(long, value_name = "FILE.eaves")]
+    pub project: Option<PathBuf>,
+    /// Do not let the image correct the strokes
+    #[arg(long)]
+    pub no_snap: bool,
+    /// The CRS of an image whose georeference lacks one, such as EPSG:25832
+    #[arg(long)]
+    pub crs: Option<Crs>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Replay recorded strokes, exactly as the window would take them
+    Trace(Trace),
+    /// Write a project as GeoJSON, shapefile, GeoPackage or FlatGeobuf
+    Export(Export),
+    /// Describe an image, a vector file, a file of strokes or a project
+    Info(Info),
+}
+
+#[derive(Args)]
+pub struct Trace {
+    /// The strokes, in the image's pixels
+    #[arg(value_name = "STROKES.json")]
+    pub strokes: PathBuf,
+    /// The image that they were drawn on
+    #[arg(long, value_name = "RASTER")]
+    pub image: Option<PathBuf>,
+    /// How closely the strokes follow what they mean [default: precise with an image, else loose]
+    #[arg(long)]
+    pub profile: Option<Profile>,
+    /// Do not let the image correct the strokes
+    #[arg(long)]
+    pub no_snap: bool,
+    /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
+    #[arg(long, value_name = "A", value_parser = alpha)]
+    pub alpha: Option<f64>,
+    /// The relations to infer, of: orthogonal, parallel, concurrent, identical, diagonal, equal_angles,
+    /// equal_spacing, collinear, neighbour [default: all]
+    #[arg(long, value_name = "KIND,...|none", value_parser = kinds)]
+    pub constraints: Option<Kinds>,
+    #[command(flatten)]
+    pub output: Output,
+    /// Write the curves, constraints, faces and timings as JSON, in the image's pixels
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("outputs", |outputs| outputs.required(true)))]
+pub struct Export {
+    /// The project
+    #[arg(value_name = "FILE.eaves")]
+    pub project: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// The file, folder of tiles or server address
+    pub file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// A file to write: .geojson, .shp, .gpkg, .fgb or .eaves; may be repeated
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::of(&path).map(|_| path)))]
+    pub outputs: Vec<PathBuf>,
+    /// What a GIS file gets [default: buildings; for a GeoPackage, every layer that has features]
+    #[arg(long)]
+    pub layer: Option<Layer>,
+    /// The CRS of an input that lacks one, such as EPSG:25832
+    #[arg(long)]
+    pub crs: Option<Crs>,
+    /// Reproject to this CRS; GeoJSON is always in WGS 84
+    #[arg(long, value_name = "CRS")]
+    pub to_crs: Option<Crs>,
+    /// Replace files that exist, and layers of the same name in a GeoPackage
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Clone)]
+pub struct Kinds(pub Vec<Kind>);
+
+fn kinds(text: &str) -> Result<Kinds, String> {
+    let names = text.split(',').map(str::trim).filter(|name| !name.eq_ignore_ascii_case("none"));
+    let kinds = names.map(|name| Kind::from_str(&name.replace('-', "_"), true).map_err(|_| format!("“{name}” is no kind of relation")));
+    kinds.collect::<Result<_, _>>().map(Kinds)
+}
+
+fn alpha(text: &str) -> Result<f64, String> {
+    let alpha: f64 = text.parse().map_err(|_| "that is not a number")?;
+    Significance::try_from(alpha).map(Significance::alpha)
+}

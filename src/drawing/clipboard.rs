@@ -1,0 +1,98 @@
+//! Copying lines with their constraints, faces and attributes.
+
+use std::collections::BTreeMap;
+
+use super::adjustment::constraints_of;
+use super::document::Document;
+use super::dragging::moved_marks;
+use super::faces::{self, retire};
+use super::joining::Joined;
+use super::model::{Attributes, Building, BuildingId, Constraint, Cover, FaceId, Hold, Line, Status};
+use super::{Drawing, tracing};
+use crate::geometry::{Axis, Point, Segment, Vec2, bounds};
+use crate::infer::Mark;
+use crate::solve::{JunctionId, LineId, Relation};
+
+#[derive(Clone, Debug)]
+pub struct Clipboard {
+    lines: Vec<(LineId, Line)>,
+    junctions: Vec<(JunctionId, Point)>,
+    constraints: Vec<Constraint>,
+    /// A point in each face, with the face's cover and building.
+    faces: Vec<(Point, Cover, BuildingId, Attributes)>,
+}
+
+impl Document {
+    /// None if that is nothing at all.
+    pub fn copy(&self, lines: &[LineId], faces: &[FaceId]) -> Option<Clipboard> {
+        let mut lines = [lines, &self.lines_of(faces)].concat();
+        lines.sort_unstable();
+        lines.dedup();
+        let copied = |line: &LineId| lines.binary_search(line).is_ok();
+        let shared = |junction: JunctionId| self.lines_at(junction, Status::holds).iter().filter(|line| copied(line)).count() > 1;
+        let constraints: Vec<Constraint> = (constraints_of(self, &lines).into_iter().map(|id| self.constraints[id]))
+            .filter(|on| on.status.holds() && on.relation.lines().iter().all(copied) && on.relation.junction().is_none_or(shared))
+            .collect();
+        let junctions: BTreeMap<_, _> = constraints.iter().filter_map(|on| on.relation.junction()).map(|id| (id, self.junctions[id])).collect();
+        let faces = faces.iter().filter_map(|&id| {
+            let (face, inside) = (&self.faces[id], self.plane(id).polygons.first()?.interior_point()?);
+            Some((inside, face.cover, face.building, self.buildings[face.building].attributes.clone()))
+        });
+        (!lines.is_empty()).then(|| Clipboard {
+            lines: lines.iter().map(|&id| (id, self.lines[id].clone())).collect(),
+            junctions: junctions.into_iter().collect(),
+            constraints,
+            faces: faces.collect(),
+        })
+    }
+}
+
+impl Drawing {
+    /// Pastes with the middle at `centre`, and gives the new lines.
+    pub fn paste(&mut self, clipboard: &Clipboard, centre: Point) -> Vec<LineId> {
+        let offset = centre - bounds(clipboard.lines.iter().flat_map(|(_, line)| line.segment.ends())).center();
+        let mut pasted = Vec::new();
+        self.apply(|doc, settings| {
+            pasted = paste_lines(doc, clipboard, offset);
+            // Constraints that followed from lines left behind are required now.
+            tracing::settle(doc, &pasted, &Joined::default(), settings, |_| {});
+            faces::update(doc, None);
+            let mut buildings = BTreeMap::new();
+            for (inside, cover, building, attributes) in &clipboard.faces {
+                let Some(id) = doc.face_at(*inside + offset) else { continue };
+                let new = || doc.add_building(Building { attributes: attributes.clone(), ..Building::default() });
+                let building = *buildings.entry(building).or_insert_with(new);
+                let was = doc.faces[id].building;
+                doc.edit_face(id, |face| (face.building, face.cover) = (building, *cover));
+                retire(doc, was, None);
+            }
+        });
+        pasted
+    }
+}
+
+fn paste_lines(doc: &mut Document, clipboard: &Clipboard, offset: Vec2) -> Vec<LineId> {
+    let junctions: BTreeMap<JunctionId, JunctionId> =
+        clipboard.junctions.iter().map(|&(id, point)| (id, doc.add_junction(point + offset))).collect();
+    let mut lines = BTreeMap::new();
+    for (id, line) in &clipboard.lines {
+        let segment = Segment(line.segment.0 + offset, line.segment.1 + offset);
+        let copy = Line {
+            marks: moved_marks(line, segment).map(|mark| Mark { corners: [None; 2], edge: None, ..mark }),
+            axis: Axis { origin: line.axis.origin + offset, ..line.axis },
+            segment,
+            ends: line.ends.map(|end| junctions.get(&end?).copied()),
+            auxiliary: line.auxiliary,
+            hold: Hold::Free,
+        };
+        lines.insert(*id, doc.add_line(copy));
+    }
+    for constraint in &clipboard.constraints {
+        let relation = match constraint.relation.with_lines(|line| lines[&line]) {
+            Relation::Through { line, junction } => Relation::Through { line, junction: junctions[&junction] },
+            relation => relation,
+        };
+        doc.add_constraint(relation, constraint.status, constraint.origin);
+    }
+    lines.into_values().collect()
+}

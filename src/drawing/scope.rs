@@ -1,0 +1,81 @@
+//! Which lines an edit may move.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::document::Document;
+use super::model::{Hold, Origin, Status};
+use crate::solve::LineId;
+
+/// A stroke adjusts its whole component up to this many lines, and beyond that only this many of the nearest.
+/// The rest are then known so much better than one stroke that it would not move them.
+pub const NEIGHBOURHOOD: usize = 48;
+/// In such a component a line with more constraints than this, as the front of a terrace, is held too.
+const HUB: usize = 40;
+
+pub struct Scope {
+    /// The lines that may move.
+    pub free: Vec<LineId>,
+    /// The lines that were reached but must stay put.
+    pub held: Vec<LineId>,
+    /// Whether nothing was held merely to save time.
+    pub whole: bool,
+}
+
+impl Scope {
+    /// The connected components of `seeds`.
+    pub fn whole(doc: &Document, seeds: &[LineId]) -> Self {
+        Self::grow(doc, seeds, usize::MAX, usize::MAX, |hold| hold == Hold::Free)
+    }
+
+    /// The components of `seeds` if they are small, and otherwise the part nearest to them.
+    pub fn nearby(doc: &Document, seeds: &[LineId]) -> Self {
+        let movable = |hold| hold == Hold::Free;
+        let hubless = Self::grow(doc, seeds, NEIGHBOURHOOD.max(seeds.len()), HUB, movable);
+        if hubless.whole || hubless.free.len() >= NEIGHBOURHOOD {
+            return hubless;
+        }
+        Some(Self::grow(doc, seeds, NEIGHBOURHOOD, usize::MAX, movable)).filter(|all| all.whole).unwrap_or(hubless)
+    }
+
+    /// The components of `seeds` as the user's own hand may move them.
+    pub fn unlocked(doc: &Document, seeds: &[LineId]) -> Self {
+        Self::grow(doc, seeds, usize::MAX, usize::MAX, |hold| hold != Hold::Locked)
+    }
+
+    /// The components of `seeds` as far as they were drawn here, locked since or not.
+    pub fn drawn(doc: &Document, seeds: &[LineId]) -> Self {
+        Self::grow(doc, seeds, usize::MAX, usize::MAX, |hold| hold != Hold::Imported)
+    }
+
+    /// The connected component of a line, held lines included.
+    pub fn component(doc: &Document, line: LineId) -> Vec<LineId> {
+        Self::grow(doc, &[line], usize::MAX, usize::MAX, |_| true).free
+    }
+
+    fn grow(doc: &Document, seeds: &[LineId], most: usize, hub: usize, movable: impl Fn(Hold) -> bool) -> Self {
+        let mut scope = Self { free: Vec::new(), held: Vec::new(), whole: true };
+        let mut seen = FxHashSet::default();
+        let mut queue: VecDeque<LineId> = seeds.iter().copied().filter(|&line| seen.insert(line)).collect();
+        while let Some(line) = queue.pop_front() {
+            let constraints = doc.constraints_on(line);
+            let may_move = movable(doc.lines[line].hold);
+            if !may_move || scope.free.len() >= most || constraints.len() > hub {
+                scope.whole &= !may_move;
+                scope.held.push(line);
+                continue;
+            }
+            scope.free.push(line);
+            for (_, constraint) in constraints.filter(|(_, on)| on.status != Status::Removed && on.origin != Origin::Borrowed) {
+                let others = match constraint.relation.junction() {
+                    Some(junction) => doc.lines_at(junction, |status| status != Status::Removed),
+                    None if constraint.status.holds() => constraint.relation.lines().into_iter().collect(),
+                    None => continue,
+                };
+                queue.extend(others.into_iter().filter(|&other| seen.insert(other)));
+            }
+        }
+        scope
+    }
+}

@@ -1,0 +1,193 @@
+//! The road of a stroke: marks, lines, junctions, relations, and what it teaches about the hand.
+
+use std::sync::Arc;
+
+use super::adjustment::{Adjustment, Drawn, constraints_of, extent};
+use super::document::{Document, Record};
+use super::joining::{self, Joined};
+use super::merging;
+use super::model::{ConstraintId, Gesture, Hold, Origin, Status, Stroke};
+use super::relating::Relating;
+use super::scope::{NEIGHBOURHOOD, Scope};
+use crate::fit::{self, Chain, Ignored};
+use crate::geometry::{Point, Segment};
+use crate::infer::{Mark, Profile, Settings, StrokeId};
+use crate::solve::LineId;
+
+/// Sketched from imagination, an end misses by this share of its side: corners then scatter by some 8°.
+const LOOSE_SHARE: f64 = 0.085;
+/// Joining ends matters more than a direction, so a junction passes a test this many times laxer than the others.
+const JOINING_LENIENCY: f64 = 3.0;
+/// The aim of open marks is revised when the estimate has changed by more than this share.
+const REVISED_AIM: f64 = 0.1;
+
+/// The sides of a stroke, as the hand alone gives them.
+pub fn marks(doc: &Document, stroke: &Stroke, profile: Profile) -> Result<Vec<Mark>, Ignored> {
+    let (origin, pixel) = (*stroke.points.first().ok_or(Ignored::Dot)?, stroke.pixel);
+    let screen: Vec<Point> = stroke.points.iter().map(|&point| ((point - origin) / pixel).to_point()).collect();
+    let Chain { sides, closed } = match stroke.gesture {
+        Gesture::Dragged => fit::stroke(&screen, &stroke.times)?,
+        Gesture::Clicked { closed } => fit::clicks(&screen, closed)?,
+    };
+    let count = sides.len() as u32;
+    let marks = sides.iter().zip(0..).map(|(side, at)| {
+        let [from, to] = side.segment.ends().map(|end| origin + end.to_vec2() * pixel);
+        let slack = if profile == Profile::Loose { LOOSE_SHARE * side.segment.length() } else { 0.0 };
+        Mark {
+            stroke: doc.strokes.next_id(),
+            segment: Segment(from, to),
+            pixel,
+            aim: doc.header.hand.aim(),
+            waver: side.waver.hypot(slack) * pixel,
+            corners: [(closed || at > 0).then_some(at), (closed || at + 1 < count).then_some((at + 1) % count)],
+            edge: None,
+        }
+    });
+    Ok(marks.collect())
+}
+
+/// Takes a stroke and its marks into the drawing. Gives the line of each mark.
+pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Settings) -> Vec<LineId> {
+    let id = doc.strokes.next_id();
+    doc.put(Record::Stroke(id, Some(Arc::new(stroke))));
+    revise_aim(doc, marks);
+    let merged = merging::add_marks(doc, marks, settings);
+    let mut joined = joining::join(doc, &merged.places, settings);
+    for &line in &merged.lines {
+        joining::concurrences(doc, line, settings, &mut joined);
+    }
+
+    // Lines that merely cross are adjacent too, though no junction says so.
+    let crossed = marks.iter().flat_map(|mark| doc.lines_near(mark.segment, 0.0)).map(|(line, _)| line);
+    let mut seeds: Vec<LineId> = merged.lines.iter().chain(&joined.lines).copied().collect();
+    seeds.extend(crossed.take(NEIGHBOURHOOD / 4));
+    return_loans(doc, &seeds);
+    settle(doc, &seeds, &joined, settings, |adjustment| {
+        Relating::run(adjustment, &merged.lines, settings);
+        if settings.profile == Profile::Precise {
+            learn(adjustment, id, marks, &merged.lines);
+        }
+    });
+    merged.lines
+}
+
+/// Adjusts round `seeds`, enforces the junctions that were just `joined`, and lets `then` add to the adjustment.
+pub fn settle(doc: &mut Document, seeds: &[LineId], joined: &Joined, settings: &Settings, then: impl FnOnce(&mut Adjustment)) {
+    let mut lines: Vec<LineId> = seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
+    let mut whole = false;
+    let mut released = false;
+    let mut pending = joined.pending.clone();
+    loop {
+        pending.retain(|&id| doc.constraints.get(id).is_some_and(|on| on.status == Status::Conflicting));
+        let junctions: Vec<_> = joined.junctions.iter().copied().filter(|&id| doc.junctions.has(id)).collect();
+        let mut scope = if whole { Scope::whole(doc, &lines) } else { Scope::nearby(doc, &lines) };
+        if !scope.whole && seeds.iter().any(|line| scope.held.contains(line) && has_drifted(doc, *line)) {
+            scope = Scope::whole(doc, &lines);
+        }
+        let partial = !scope.whole;
+        let Some(mut adjustment) = Adjustment::new(doc, scope, &junctions, &Drawn) else {
+            return give_up(doc, &lines, joined);
+        };
+        let critical = JOINING_LENIENCY * settings.significance.one;
+        let refused: Vec<ConstraintId> = (pending.iter().copied())
+            .filter(|&id| !adjustment.retry(id, |misfit, variance| misfit * misfit < critical * variance))
+            .collect();
+        if refused.is_empty() {
+            then(&mut adjustment);
+            return adjustment.finish(&lines);
+        }
+
+        // Each remedy in turn: more room, fewer directions, and at last fewer junctions.
+        adjustment.finish(&lines);
+        if !released {
+            released = true;
+            refused.iter().for_each(|&id| release_directions(doc, id));
+        } else if partial {
+            whole = true;
+        } else {
+            lines.extend(refused.into_iter().flat_map(|id| joining::withdraw(doc, id)));
+            pending.clear();
+        }
+    }
+}
+
+/// Leaves lines where they are, without the new junctions, when not even those can be adjusted.
+fn give_up(doc: &mut Document, lines: &[LineId], joined: &Joined) {
+    for &junction in &joined.junctions {
+        if doc.junctions.has(junction) {
+            merging::remove_junction(doc, junction);
+        }
+    }
+    for &id in lines {
+        let segment = extent(doc, id, doc.lines[id].axis);
+        doc.edit_line(id, |line| line.segment = segment);
+    }
+}
+
+/// Whether a line that is held to save time has been prolonged to where it no longer fits its marks.
+fn has_drifted(doc: &Document, id: LineId) -> bool {
+    let line = &doc.lines[id];
+    line.hold == Hold::Free && line.seen().ends.iter().any(|end| line.axis.across(end.point).abs() > line.seen().sigma)
+}
+
+/// Drops what was inferred about the open lines at a refused junction, other than their junctions. What still passes
+/// its test is found again afterwards.
+fn release_directions(doc: &mut Document, incidence: ConstraintId) {
+    let Some(junction) = doc.constraints[incidence].relation.junction() else { return };
+    let mut lines = doc.lines_at(junction, |status| status != Status::Removed);
+    lines.retain(|line| doc.is_open(&doc.lines[*line]) && doc.constraints_on(*line).len() < NEIGHBOURHOOD);
+    for id in constraints_of(doc, &lines) {
+        let on = doc.constraints[id];
+        if on.relation.junction().is_none() && on.origin != Origin::Manual && on.status != Status::Removed {
+            doc.put(Record::Constraint(id, None));
+        }
+    }
+}
+
+/// Drops what the work in hand borrowed from its neighbours, to be judged again with one more stroke to go on.
+fn return_loans(doc: &mut Document, seeds: &[LineId]) {
+    let lines = Scope::nearby(doc, seeds).free;
+    for id in constraints_of(doc, &lines) {
+        let on = doc.constraints[id];
+        let borrower = on.relation.lines()[on.relation.lines().len() - 1];
+        let open = lines.contains(&borrower) && doc.is_open(&doc.lines[borrower]);
+        if on.origin == Origin::Borrowed && on.status != Status::Removed && open {
+            doc.put(Record::Constraint(id, None));
+        }
+    }
+}
+
+/// Gives the open marks near a stroke the benefit of what has been learnt about the hand since they were drawn.
+fn revise_aim(doc: &mut Document, marks: &[Mark]) {
+    let near = marks.iter().flat_map(|mark| doc.lines_near(mark.segment, 10.0 * mark.variance().sqrt()));
+    let near: Vec<LineId> = near.filter(|(_, line)| doc.is_open(line)).map(|(id, _)| id).take(NEIGHBOURHOOD).collect();
+    let aim = doc.header.hand.aim();
+    for id in Scope::nearby(doc, &near).free {
+        let line = &doc.lines[id];
+        if doc.is_open(line) && line.marks.all().iter().any(|mark| (mark.aim / aim - 1.0).abs() > REVISED_AIM) {
+            doc.edit_line(id, |line| line.marks = line.marks.map(|mark| Mark { aim, ..mark }));
+        }
+    }
+}
+
+/// Learns the aim from how far the adjustment corrected the ends of the new marks.
+fn learn(adjustment: &mut Adjustment, stroke: StrokeId, marks: &[Mark], lines: &[LineId]) {
+    let mut hand = adjustment.doc.header.hand;
+    for (mark, &id) in marks.iter().zip(lines) {
+        let (line, adjusted) = (&adjustment.doc.lines[id], adjustment.network.adjusted(id));
+        // The share of a correction that is the aim's, the rest being the waver's.
+        let to_screen = mark.aim / mark.variance().sqrt();
+        for end in mark.segment.ends() {
+            let redundancy = (1.0 - adjusted.variance_at(end) / mark.variance()).max(0.0);
+            hand.learn(adjusted.axis.across(end) * to_screen, redundancy);
+        }
+        let only_mark = line.marks.all().iter().all(|mark| mark.stroke == stroke) && line.hold == Hold::Free;
+        for end in (0..2).filter(|&end| only_mark && mark.corners[end].is_none()) {
+            if let Some(junction) = line.ends[end].filter(|_| !adjustment.network.line(id).held) {
+                let gap = adjusted.axis.direction.dot(adjustment.network.point(junction) - mark.segment.ends()[end]);
+                hand.learn(gap / mark.pixel, 1.0);
+            }
+        }
+    }
+    adjustment.doc.edit_header(|header| header.hand = hand);
+}

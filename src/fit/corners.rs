@@ -1,0 +1,86 @@
+//! Where a stroke turns on purpose.
+//!
+//! A hand's waver bends a straight stroke by as much as a shallow corner does, so no single tolerance tells them
+//! apart. Three signs together do: how far the bend stands out of the waver expected at that length, how sharply it
+//! turns, and how much the pen slowed for it. The stroke is first split too finely, and then the bend with the least
+//! evidence is straightened until only corners remain.
+
+use super::path::Path;
+use super::turn;
+
+/// The first split keeps every bend deeper than this, just above the rounding of pointer positions.
+const FINE_PX: f64 = 1.2;
+/// People's straight strokes waver by 0.021 · length^0.73 (RMS), measured on 7,790 of them.
+const WAVER: (f64, f64) = (0.021, 0.73);
+/// The pen's pace at a bend is taken over this distance to either side.
+const PACE_PX: f64 = 3.0;
+
+/// The indexes of the first sample, of each corner and of the last sample.
+pub fn find(path: &Path) -> Vec<usize> {
+    let mut bends = split(path);
+    let weigh = |bends: &[usize], at: usize| match at.checked_sub(1).and_then(|before| bends.get(before..at + 2)) {
+        Some(&[before, bend, after]) => evidence(path, before, bend, after),
+        _ => f64::INFINITY,
+    };
+    let mut weights: Vec<f64> = (0..bends.len()).map(|at| weigh(&bends, at)).collect();
+    loop {
+        let weakest = (0..bends.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).filter(|&at| weights[at] < 0.0);
+        let Some(at) = weakest.or_else(|| rounded(path, &bends)) else { return bends };
+        bends.remove(at);
+        weights.remove(at);
+        for neighbour in [at - 1, at] {
+            settle(path, &mut bends, neighbour);
+        }
+        for near in at.saturating_sub(2)..(at + 2).min(bends.len()) {
+            weights[near] = weigh(&bends, near);
+        }
+    }
+}
+
+/// Douglas and Peucker's split.
+fn split(path: &Path) -> Vec<usize> {
+    let (mut done, mut ahead) = (vec![0], vec![path.last()]);
+    while let Some(&to) = ahead.last() {
+        match path.furthest(done[done.len() - 1], to) {
+            Some((bend, depth)) if depth > FINE_PX => ahead.push(bend),
+            _ => done.extend(ahead.pop()),
+        }
+    }
+    done
+}
+
+/// Moves a bend to the tip of the path between its neighbours, as seen from close by.
+fn settle(path: &Path, bends: &mut [usize], at: usize) {
+    if at == 0 || at + 1 == bends.len() {
+        return;
+    }
+    let reach = (bends[at] - bends[at - 1]).min(bends[at + 1] - bends[at]);
+    if let Some((tip, _)) = path.furthest(bends[at] - reach, bends[at] + reach) {
+        bends[at] = tip;
+    }
+}
+
+/// The log odds that the bend between two others is a corner.
+fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
+    let (into, out) = (path.chord(before, bend), path.chord(bend, after));
+    let depth = path.chord(before, after).distance(path.points[bend]);
+    let waver = WAVER.0 * (into.length() + out.length()).powf(WAVER.1);
+    let reach = path.samples(PACE_PX).max(1);
+    let here = path.pace(bend.saturating_sub(reach), (bend + reach).min(path.last()));
+    let around = path.pace(before.saturating_sub(4 * reach), (after + 4 * reach).min(path.last()));
+    let slowing = (here / around).clamp(0.5, 3.0);
+    (depth / (waver + tune!("CF", 0.3))).ln() + tune!("CT", 1.0) * turn(into, out).abs().min(1.4).ln() + tune!("CS", 1.0) * slowing.ln() - tune!("C0", 1.0)
+}
+
+/// One of two bends that are the flanks of a single rounded corner.
+fn rounded(path: &Path, bends: &[usize]) -> Option<usize> {
+    let is_rounded = |run: &[usize]| {
+        let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
+        let (first, second) = (turn(into, cut), turn(cut, out));
+        let tip = into.axis().crossing(out.axis());
+        let allowed = tune!("RR", 4.0) + tune!("RL", 0.03) * into.length().min(out.length());
+        first * second > 0.0 && (first + second).abs() < 2.6 && tip.is_some_and(|tip| cut.distance(tip) < allowed)
+            && cut.length() < 3.0 * allowed
+    };
+    bends.windows(4).position(is_rounded).map(|at| at + 1)
+}

@@ -1,0 +1,116 @@
+//! A drawing as the layers that a GIS expects.
+
+use clap::ValueEnum;
+
+use crate::drawing::{Attributes, Cover, Document, Feature, Field, FieldKind, Item, Outline, Precision, Value};
+use crate::geometry::{Polygon, Segment};
+
+/// What a GIS file can hold of a drawing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Layer {
+    /// The outline of each building
+    Buildings,
+    /// Each roof plane, with the id of its building
+    Planes,
+    /// Every enclosed area, courtyards too
+    Faces,
+    /// The lines, other than auxiliary ones
+    Curves,
+}
+
+pub enum Shape<'a> {
+    Area(Vec<Polygon>),
+    Line(Segment),
+    /// An imported feature that has not changed.
+    Original(&'a Feature),
+}
+
+pub struct Table<'a> {
+    pub name: &'static str,
+    pub fields: Vec<Field>,
+    pub rows: Vec<(Shape<'a>, Vec<Option<Value>>)>,
+}
+
+/// To a tenth of a millimetre: more digits would be noise.
+fn measure(value: f64) -> Value {
+    let scale = if value.abs() < 0.01 { 1e12 } else { 1e4 };
+    Value::Real((value * scale).round() / scale)
+}
+
+fn id(number: u32) -> Option<Value> {
+    Some(Value::Integer(number.into()))
+}
+
+fn fields(columns: &[(&str, FieldKind)]) -> Vec<Field> {
+    columns.iter().map(|&(name, kind)| Field { name: name.into(), kind }).collect()
+}
+
+const MEASURES: [(&str, FieldKind); 4] =
+    [("area", FieldKind::Real), ("perimeter", FieldKind::Real), ("sigma", FieldKind::Real), ("confirmed", FieldKind::Real)];
+
+fn measures(doc: &Document, outline: &Outline, precision: &mut Precision) -> [Option<Value>; 4] {
+    let (area, perimeter) = (outline.area(), outline.perimeter());
+    [Some(area), Some(perimeter), precision.sigma(&outline.sides), Some(doc.confirmed_share(&outline.sides))].map(|it| it.map(measure))
+}
+
+impl Layer {
+    pub(crate) fn table<'a>(self, doc: &'a Document, precision: &mut Precision) -> Table<'a> {
+        match self {
+            Self::Buildings => buildings(doc, precision),
+            Self::Planes => faces(doc, precision, "planes", &[Cover::Roof]),
+            Self::Faces => faces(doc, precision, "faces", &[Cover::Roof, Cover::Courtyard]),
+            Self::Curves => curves(doc, precision),
+        }
+    }
+}
+
+fn buildings<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
+    let mut columns = fields(&[&[("id", FieldKind::Integer), ("planes", FieldKind::Integer)], &MEASURES[..]].concat());
+    let own = &doc.header.fields;
+    // The user's fields keep their names, and ours give way.
+    for column in &mut columns {
+        while own.iter().any(|field| field.name.eq_ignore_ascii_case(&column.name)) {
+            column.name.insert_str(0, "e_");
+        }
+    }
+    columns.extend(own.iter().cloned());
+
+    let values = |attributes: &Attributes| own.iter().map(|field| attributes.get(&field.name).cloned()).collect::<Vec<_>>();
+    let rows = doc.items().into_iter().map(|item| match item {
+        Item::Feature(feature) => {
+            let feature = &doc.features[feature];
+            let outline = Outline { polygons: feature.polygons.clone(), sides: Vec::new() };
+            let [area, perimeter, ..] = measures(doc, &outline, precision);
+            (Shape::Original(feature), [vec![None, None, area, perimeter, None, None], values(&feature.attributes)].concat())
+        }
+        Item::Building(number) => {
+            let (building, outline) = (&doc.buildings[number], doc.footprint(number));
+            let planes = doc.faces_of(number).iter().filter(|&&face| doc.faces[face].cover == Cover::Roof).count();
+            let row = [&[id(number.0), id(planes as u32)], &measures(doc, &outline, precision)[..], &values(&building.attributes)].concat();
+            let unchanged = building.feature.map(|feature| &*doc.features[feature]).filter(|feature| feature.matches(&outline));
+            (unchanged.map_or(Shape::Area(outline.polygons), Shape::Original), row)
+        }
+    });
+    Table { name: "buildings", fields: columns, rows: rows.collect() }
+}
+
+fn faces<'a>(doc: &'a Document, precision: &mut Precision, name: &'static str, covers: &[Cover]) -> Table<'a> {
+    let rows = doc.faces.iter().filter(|(_, face)| covers.contains(&face.cover)).map(|(number, face)| {
+        let (outline, building) = (doc.plane(number), id(face.building.0).filter(|_| face.cover == Cover::Roof));
+        let row = [&[id(number.0), building], &measures(doc, &outline, precision)[..]].concat();
+        (Shape::Area(outline.polygons), row)
+    });
+    let columns = [&[("id", FieldKind::Integer), ("building", FieldKind::Integer)], &MEASURES[..]].concat();
+    Table { name, fields: fields(&columns), rows: rows.collect() }
+}
+
+fn curves<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
+    let rows = doc.lines.iter().filter(|(_, line)| !line.auxiliary).map(|(number, line)| {
+        let side = [(number, line.segment)];
+        let measured = [Some(line.segment.length()), precision.sigma(&side), Some(doc.confirmed_share(&side))];
+        (Shape::Line(line.segment), [&[id(number.0), Some(Value::Text("line".into()))], &measured.map(|it| it.map(measure))[..]].concat())
+    });
+    let columns = [&[("id", FieldKind::Integer), ("kind", FieldKind::Text), ("length", FieldKind::Real)], &MEASURES[2..]].concat();
+    Table { name: "curves", fields: fields(&columns), rows: rows.collect() }
+}

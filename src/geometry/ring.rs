@@ -1,0 +1,68 @@
+//! Closed rings of points, without the first repeated at the end, and the polygons that they bound.
+
+use geo::InteriorPoint;
+use kurbo::Point;
+use serde::{Deserialize, Serialize};
+
+use super::Segment;
+
+pub fn sides(ring: &[Point]) -> impl Iterator<Item = Segment> + '_ {
+    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b))
+}
+
+/// Positive where the ring runs anticlockwise.
+pub fn area(ring: &[Point]) -> f64 {
+    sides(ring).map(|Segment(a, b)| (a - ring[0]).cross(b - ring[0])).sum::<f64>() / 2.0
+}
+
+pub fn perimeter(ring: &[Point]) -> f64 {
+    sides(ring).map(Segment::length).sum()
+}
+
+/// By the even-odd rule; a point on the ring itself may count as either.
+pub fn contains(ring: &[Point], point: Point) -> bool {
+    let passes = |&Segment(a, b): &Segment| {
+        (a.y > point.y) != (b.y > point.y) && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
+    };
+    sides(ring).filter(passes).count() % 2 == 1
+}
+
+/// An outer ring, anticlockwise, and its holes, clockwise.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Polygon {
+    pub outer: Vec<Point>,
+    pub holes: Vec<Vec<Point>>,
+}
+
+impl Polygon {
+    pub fn new(outer: Vec<Point>) -> Self {
+        Self { outer, holes: Vec::new() }
+    }
+
+    /// The outer ring, then the holes.
+    pub fn rings(&self) -> impl Iterator<Item = &[Point]> {
+        std::iter::once(&self.outer).chain(&self.holes).map(Vec::as_slice)
+    }
+
+    pub fn area(&self) -> f64 {
+        self.rings().map(area).sum()
+    }
+
+    pub fn perimeter(&self) -> f64 {
+        self.rings().map(perimeter).sum()
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        self.rings().filter(|ring| contains(ring, point)).count() % 2 == 1
+    }
+
+    /// A point well inside, which the centroid of an L or a courtyard house is not.
+    pub fn interior_point(&self) -> Option<Point> {
+        self.to_geo().interior_point().map(|inside| Point::new(inside.x(), inside.y()))
+    }
+
+    pub fn to_geo(&self) -> geo::Polygon {
+        let line = |ring: &Vec<Point>| ring.iter().map(|p| (p.x, p.y)).collect::<geo::LineString>();
+        geo::Polygon::new(line(&self.outer), self.holes.iter().map(line).collect())
+    }
+}

@@ -1,0 +1,15 @@
+//! Which relations to test, and the tests.
+
+pub mod directions;
+mod hand;
+pub mod identity;
+pub mod junctions;
+mod mark;
+pub mod regularities;
+mod settings;
+mod significance;
+
+pub use hand::Hand;
+pub use mark::{Corner, Mark, Observation, StrokeId};
+pub use settings::{Kind, Profile, Settings};
+pub use significance::{Hypothesis, Significance};

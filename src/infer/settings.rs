@@ -1,0 +1,97 @@
+//! What the user can set about inference.
+
+use std::collections::BTreeSet;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::Significance;
+use crate::solve::Relation;
+
+/// A kind of relation that is inferred, unless it is switched off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// Two lines at a right angle
+    Orthogonal,
+    /// Two lines of one direction
+    Parallel,
+    /// Three lines through one point
+    Concurrent,
+    /// A line drawn again, or prolonged, merges with the first
+    Identical,
+    /// Two lines at 45°, as a hip or a chamfer
+    Diagonal,
+    /// A line that makes equal angles with two others
+    EqualAngles,
+    /// A line half-way between two parallels, as a centred ridge
+    EqualSpacing,
+    /// Two separate walls on one line
+    Collinear,
+    /// A direction or a frontage taken from a neighbouring building
+    Neighbour,
+}
+
+impl Kind {
+    pub(crate) fn of(relation: Relation) -> Self {
+        match relation {
+            Relation::Angle { eighths: 0, .. } => Self::Parallel,
+            Relation::Angle { eighths: 2, .. } => Self::Orthogonal,
+            Relation::Angle { .. } => Self::Diagonal,
+            Relation::Through { .. } => Self::Concurrent,
+            Relation::Collinear(_) => Self::Collinear,
+            Relation::Centred(_) => Self::EqualSpacing,
+            Relation::Bisects(_) => Self::EqualAngles,
+        }
+    }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied()
+    }
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Orthogonal => "Orthogonal",
+            Self::Parallel => "Parallel",
+            Self::Concurrent => "Concurrent",
+            Self::Identical => "Identical",
+            Self::Diagonal => "Diagonal",
+            Self::EqualAngles => "Equal angles",
+            Self::EqualSpacing => "Equal spacing",
+            Self::Collinear => "Collinear",
+            Self::Neighbour => "From a neighbour",
+        }
+    }
+}
+
+/// How closely strokes follow what they mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Profile {
+    /// For following something visible
+    Precise,
+    /// For sketching from imagination
+    Loose,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub significance: Significance,
+    pub kinds: BTreeSet<Kind>,
+    pub profile: Profile,
+}
+
+impl Settings {
+    pub fn infers(&self, kind: Kind) -> bool {
+        self.kinds.contains(&kind)
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { significance: Significance::default(), kinds: Kind::all().collect(), profile: Profile::Precise }
+    }
+}

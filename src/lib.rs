@@ -1,0 +1,47 @@
+//! Eaves turns rough strokes into exact, georeferenced geometry.
+//!
+//! It infers which lines are parallel, square or meet in a point, and adjusts the drawing until that holds to rounding
+//! error. This library is the engine behind the `eaves` window and commands; start at [`Project`].
+//!
+//! ```no_run
+//! use eaves::{ExportOptions, Options, Project, Stroke};
+//!
+//! let mut project = Project::on_image("data/village.tif", &Options::default())?;
+//! for stroke in Stroke::read_all("data/village.strokes.json")? {
+//!     project.draw(&stroke)?;
+//! }
+//! project.export(&["buildings.geojson", "buildings.shp"], &ExportOptions::default())?;
+//! # Ok::<(), eaves::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+// The edits that only the window makes have no caller without it.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default))
+    }};
+}
+
+#[cfg(feature = "gui")]
+mod app;
+mod cli;
+mod drawing;
+mod error;
+mod fit;
+mod formats;
+mod geometry;
+mod infer;
+mod project;
+mod raster;
+mod solve;
+
+pub use cli::run;
+pub use error::Error;
+pub use fit::Ignored;
+pub use formats::{ExportOptions, Layer, Stroke};
+pub use infer::{Kind, Profile};
+pub use project::{Options, Project};
+pub use raster::Crs;

@@ -1,0 +1,18 @@
+//! Imagery: opening it, placing it on the ground, reading it in tiles, and finding edges in it.
+
+mod address;
+mod colours;
+mod crs;
+mod edges;
+mod frame;
+mod georeference;
+pub mod library;
+mod sampler;
+mod source;
+
+pub use address::Address;
+pub use crs::{Crs, Reprojection};
+pub use edges::{Edge, Probe};
+pub use frame::{Frame, Link, Placement};
+pub use sampler::{Imagery, Warp};
+pub use source::{Picture, Raster};
