@@ -9,9 +9,7 @@ use super::scope::Scope;
 use crate::geometry::{Axis, Point, Segment, UncertainLine};
 use crate::solve::{JunctionId, LineId, Misfit, Network, NetworkLine, Reach, Relation};
 
-/// Where the pen stopped says less about a junction than where it ran, since people overshoot on purpose.
-const END_VARIANCE: f64 = 2.0;
-/// A corner within a stroke is where its sides cross, which they have said already.
+/// A corner within a stroke is where its sides cross. They have said that already, so it counts this many times less.
 const CORNER_VARIANCE: f64 = 25.0;
 /// An end further than this many standard deviations from its junction was trimmed, and says nothing.
 const TRIMMED: f64 = 3.5;
@@ -45,8 +43,8 @@ impl Observer for Drawn {
                 let (tip, variance) = (seen.ends[end].point, seen.ends[end].along_variance);
                 let axis = Axis { origin: tip, ..seen.line.axis };
                 let factor = match axis.along(point).powi(2) < TRIMMED * TRIMMED * variance {
-                    true if seen.corners[end].is_empty() => tune!("EV", END_VARIANCE),
-                    true => tune!("CV", CORNER_VARIANCE),
+                    true if seen.corners[end].is_empty() => 1.0,
+                    true => CORNER_VARIANCE,
                     false => LOOSE * LOOSE,
                 };
                 reaches.push(Reach { axis, variance: factor * variance });

@@ -11,8 +11,9 @@ use crate::geometry::{Point, Polygon, Rect, Segment, bounds, ring};
 use crate::infer::Mark;
 use crate::solve::LineId;
 
-/// A face is a sliver if it is thinner than this many standard deviations of the hand, and nobody drew it as such.
-const SLIVER: f64 = 1.0;
+/// A face is a sliver if it is thinner than this many standard deviations of the hand: where it is a by-product,
+/// and where it was drawn.
+const SLIVER: (f64, f64) = (1.5, 0.6);
 
 /// A ring with what placing it among other rings takes.
 struct Shape {
@@ -133,7 +134,7 @@ fn is_sliver(doc: &Document, ring: &[Vertex]) -> bool {
     let sigma = aims.fold(0.0, f64::max);
     // A face with a crossing at a corner is a by-product. One whose every corner is a junction was drawn.
     let drawn = ring.iter().all(|vertex| matches!(vertex.node, Node::Junction(_)));
-    2.0 * ring::area(&outline) / ring::perimeter(&outline) < sigma * if drawn { tune!("SD", 0.3) } else { tune!("SL", SLIVER) }
+    2.0 * ring::area(&outline) / ring::perimeter(&outline) < sigma * if drawn { SLIVER.1 } else { SLIVER.0 }
 }
 
 /// Puts new faces in the place of old ones. A face made by dividing another, or inside one, is of that one's

@@ -81,6 +81,7 @@ impl Drawing {
     /// Removes the features of a file, other than those that have become buildings.
     pub fn remove_source(&mut self, source: usize) {
         self.apply(|doc, _| {
+            doc.edit_header(|header| header.sources[source].removed = true);
             let of_source = doc.features.iter().filter(|(_, feature)| feature.source == source && feature.role != Role::Adopted);
             for id in of_source.map(|(id, _)| id).collect::<Vec<_>>() {
                 doc.put(Record::Feature(id, None));
@@ -157,7 +158,7 @@ fn adopt(doc: &mut Document, first: FeatureId, pixel: f64, settings: &Settings) 
 /// Adds the sides of a ring as lines, with the right angles that they already have.
 fn add_ring(doc: &mut Document, ring: &[Point], precision: f64, settings: &Settings) -> Vec<LineId> {
     let marks: Vec<Mark> = (ring::sides(ring).filter(|side| side.length() > UNCHANGED * precision))
-        .map(|segment| Mark { stroke: StrokeId(0), segment, pixel: precision, aim: 1.0, waver: 0.0, corners: [None; 2], edge: None })
+        .map(|segment| Mark { stroke: StrokeId(0), segment, pixel: precision, aim: 1.0, waver: 0.0, corners: [None; 2], on_roof: false, edge: None })
         .collect();
     // One at a time, so that a vertex in mid-wall does not part the wall.
     let merged: Vec<_> = marks.chunks(1).map(|mark| merging::add_marks(doc, mark, settings)).collect();

@@ -47,8 +47,12 @@ impl<Id: Copy + Ord + Hash> Index<Id> {
 
     /// In order, everything that may overlap `rect`.
     pub fn within(&self, rect: Rect) -> Vec<Id> {
-        let envelope = AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1]);
-        sorted(self.tree.locate_in_envelope_intersecting(envelope))
+        if rect.x0 > rect.x1 { Vec::new() } else { sorted(self.tree.locate_in_envelope_intersecting(envelope(rect))) }
+    }
+
+    /// How many things may overlap `rect`, counting no further than `most`.
+    pub fn count(&self, rect: Rect, most: usize) -> usize {
+        self.tree.locate_in_envelope_intersecting(envelope(rect)).take(most).count()
     }
 
     /// In order, everything that may lie within `reach` of `segment`.
@@ -66,6 +70,10 @@ fn sorted<'a, Id: Copy + Ord + 'a>(entries: impl Iterator<Item = &'a Entry<Id>>)
     let mut ids: Vec<Id> = entries.map(|entry| entry.data).collect();
     ids.sort_unstable();
     ids
+}
+
+fn envelope(rect: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1])
 }
 
 fn rect(envelope: &AABB<[f64; 2]>) -> Rect {

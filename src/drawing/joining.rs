@@ -6,14 +6,17 @@ use smallvec::SmallVec;
 
 use super::document::{Document, Record};
 use super::merging::{known, release, remove_junction};
-use super::model::{ConstraintId, Origin, Status};
-use crate::geometry::{Point, Segment};
+use super::model::{ConstraintId, Hold, Origin, Status};
+use crate::geometry::{Point, Segment, UncertainPoint};
 use crate::infer::junctions::{End, Grouping, Passing, REACH, Site};
 use crate::infer::{Kind, Settings};
 use crate::solve::{JunctionId, LineId, Relation};
 
 /// Two lines fix a point on their own if the sine of their angle is at least this.
 const WELL_CROSSED: f64 = 0.15;
+/// The image may have led a line to the wrong edge, and that must not cost it its junctions. In grouping, an end
+/// keeps at least this share of the hand's variance.
+const MISLED: f64 = 0.3;
 
 /// One of a line's two ends.
 type Tip = (LineId, usize);
@@ -110,7 +113,9 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
     let (mut ends, mut passing) = (Vec::new(), BTreeMap::new());
     for &(id, end) in tips {
         let seen = known(&doc.lines[id]);
-        ends.push(End { line: id, seen: seen.ends[end], length: seen.segment().length() });
+        let doubt = if doc.lines[id].hold == Hold::Free { tune!("JD", MISLED) * seen.sigma * seen.sigma } else { 0.0 };
+        let across_variance = seen.ends[end].across_variance.max(doubt);
+        ends.push(End { line: id, seen: UncertainPoint { across_variance, ..seen.ends[end] }, length: seen.segment().length() });
         let (point, reach) = (seen.ends[end].point, REACH * seen.sigma);
         for other in doc.line_index.along(Segment(point, point), reach) {
             let line = &doc.lines[other];

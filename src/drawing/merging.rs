@@ -31,7 +31,7 @@ pub fn add_marks(doc: &mut Document, marks: &[Mark], settings: &Settings) -> Mer
         }
         let mut same: Vec<(f64, LineId)> = (doc.lines_near(mark.segment, REACH * sigma))
             .filter(|(id, line)| settings.infers(Kind::Identical) && !line.auxiliary && !others.contains(id))
-            .filter_map(|(id, line)| Some((identity::test(&known(line), new.seen(), settings.significance)?, id)))
+            .filter_map(|(id, line)| Some((identity::test(&known(line), new.seen(), settings)?, id)))
             .collect();
         same.sort_by(|a, b| a.0.total_cmp(&b.0));
 
@@ -44,7 +44,7 @@ pub fn add_marks(doc: &mut Document, marks: &[Mark], settings: &Settings) -> Mer
         // A mark that bridges two pieces of a wall makes them one.
         for &(_, other) in &same[1..] {
             let line = doc.lines[other].clone();
-            let bridged = identity::test(&known(&doc.lines[kept]), line.seen(), settings.significance).is_some();
+            let bridged = identity::test(&known(&doc.lines[kept]), line.seen(), settings).is_some();
             if bridged && line.hold == Hold::Free && !merged.lines.contains(&other) {
                 merged.places.push((line.segment, line.seen().sigma));
                 remove_line(doc, other);
@@ -80,7 +80,7 @@ fn on_reference(doc: &Document, mut line: Line, settings: &Settings) -> Line {
     let long_enough = |edge: &Segment| edge.length() > 0.25 * mark.segment.length();
     let followed = edges.filter(long_enough).filter_map(|edge| {
         let exact = Line { hold: Hold::Imported, ..Line::new(Marks::one(Mark { segment: edge, ..mark })) };
-        Some((identity::test(&known(&exact), &drawn, settings.significance)?, edge))
+        Some((identity::test(&known(&exact), &drawn, settings)?, edge))
     });
     if let Some((_, edge)) = followed.min_by(|a, b| a.0.total_cmp(&b.0)) {
         let [from, to] = mark.segment.ends().map(|end| edge.axis().project(end));

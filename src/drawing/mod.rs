@@ -100,7 +100,7 @@ impl Drawing {
 
     /// The sides of a stroke, to be shown to the image and then drawn.
     pub fn fit(&self, stroke: &Stroke) -> Result<Vec<Mark>, Ignored> {
-        tracing::marks(&self.doc, stroke, self.settings.profile)
+        tracing::marks(&self.doc, stroke, &self.settings)
     }
 
     /// Takes a fitted stroke through inference and adjustment, and brings the faces up to date.

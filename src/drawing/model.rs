@@ -290,6 +290,8 @@ pub struct Source {
     pub name: String,
     pub crs: Option<crate::raster::Crs>,
     pub reference: bool,
+    /// Whether its features have been taken out again. Buildings made from them still refer to it.
+    pub removed: bool,
 }
 
 /// What a drawing has only one of.

@@ -40,7 +40,7 @@ impl<'a, 'd> Relating<'a, 'd> {
         if settings.infers(Kind::Neighbour) {
             relating.borrow();
         }
-        if relating.adjustment.scope.whole {
+        if relating.adjustment.scope.is_small() {
             relating.list_the_rest();
         }
     }
@@ -62,7 +62,7 @@ impl<'a, 'd> Relating<'a, 'd> {
         for line in self.subjects.iter().filter(|line| line.open) {
             let is_new = self.new.contains(&line.id);
             // A second eave makes an older ridge the middle one. In a large component that would move too much.
-            if is_new || scope.whole {
+            if is_new || scope.is_small() {
                 let involves_new = |it: &Hypothesis| it.relation.lines().iter().any(|line| self.new.contains(line));
                 found.extend(regularities::centred(network, line, &self.subjects).filter(involves_new));
             }
@@ -92,11 +92,11 @@ impl<'a, 'd> Relating<'a, 'd> {
 
     /// Tests a relation against the adjusted drawing and enforces it if it passes. Says whether it is now required.
     fn accept(&mut self, hypothesis: Hypothesis, origin: Origin) -> bool {
-        let (relation, significance) = (hypothesis.relation, self.settings.significance);
+        let relation = hypothesis.relation;
         if !self.settings.infers(Kind::of(relation)) || self.is_known(relation) || self.is_vetoed(relation) {
             return false;
         }
-        let status = self.adjustment.offer(relation, |misfit, variance| hypothesis.passes(misfit, variance, significance));
+        let status = self.adjustment.offer(relation, |misfit, variance| hypothesis.passes(misfit, variance, self.settings));
         // A doubtful relation that merely follows is not worth a mark in the drawing.
         let worth_noting = |&status: &Status| status == Status::Required || (status.holds() && !hypothesis.doubtful);
         if let Some(status) = status.filter(worth_noting) {
@@ -129,7 +129,7 @@ impl<'a, 'd> Relating<'a, 'd> {
         let Adjustment { doc, network, scope, .. } = &*self.adjustment;
         let extent = bounds(self.subjects.iter().flat_map(|line| line.segment.ends()));
         let reach = NEIGHBOURLY * extent.size().max_side();
-        if !scope.whole {
+        if !scope.is_small() {
             return;
         }
         let outline = Segment(extent.center(), extent.center());
@@ -205,5 +205,5 @@ impl<'a, 'd> Relating<'a, 'd> {
 
 fn subject(adjustment: &Adjustment, id: LineId) -> Subject {
     let line = &adjustment.doc.lines[id];
-    Subject { id, segment: line.seen().segment(), sigma: line.seen().sigma, open: adjustment.doc.is_open(line) }
+    Subject { id, segment: line.seen().segment(), sigma: line.seen().sigma, open: adjustment.doc.is_open(line), on_roof: line.marks.all()[0].on_roof }
 }

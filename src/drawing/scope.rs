@@ -39,6 +39,11 @@ impl Scope {
         Some(Self::grow(doc, seeds, NEIGHBOURHOOD, usize::MAX, movable)).filter(|all| all.whole).unwrap_or(hubless)
     }
 
+    /// Whether it is all of a component that is small enough for every relation in it to be looked at.
+    pub fn is_small(&self) -> bool {
+        self.whole && self.free.len() <= NEIGHBOURHOOD
+    }
+
     /// The components of `seeds` as the user's own hand may move them.
     pub fn unlocked(doc: &Document, seeds: &[LineId]) -> Self {
         Self::grow(doc, seeds, usize::MAX, usize::MAX, |hold| hold != Hold::Locked)

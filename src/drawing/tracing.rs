@@ -6,7 +6,7 @@ use super::adjustment::{Adjustment, Drawn, constraints_of, extent};
 use super::document::{Document, Record};
 use super::joining::{self, Joined};
 use super::merging;
-use super::model::{ConstraintId, Gesture, Hold, Origin, Status, Stroke};
+use super::model::{ConstraintId, Cover, Gesture, Hold, Origin, Status, Stroke};
 use super::relating::Relating;
 use super::scope::{NEIGHBOURHOOD, Scope};
 use crate::fit::{self, Chain, Ignored};
@@ -22,7 +22,7 @@ const JOINING_LENIENCY: f64 = 3.0;
 const REVISED_AIM: f64 = 0.1;
 
 /// The sides of a stroke, as the hand alone gives them.
-pub fn marks(doc: &Document, stroke: &Stroke, profile: Profile) -> Result<Vec<Mark>, Ignored> {
+pub fn marks(doc: &Document, stroke: &Stroke, settings: &Settings) -> Result<Vec<Mark>, Ignored> {
     let (origin, pixel) = (*stroke.points.first().ok_or(Ignored::Dot)?, stroke.pixel);
     let screen: Vec<Point> = stroke.points.iter().map(|&point| ((point - origin) / pixel).to_point()).collect();
     let Chain { sides, closed } = match stroke.gesture {
@@ -32,7 +32,7 @@ pub fn marks(doc: &Document, stroke: &Stroke, profile: Profile) -> Result<Vec<Ma
     let count = sides.len() as u32;
     let marks = sides.iter().zip(0..).map(|(side, at)| {
         let [from, to] = side.segment.ends().map(|end| origin + end.to_vec2() * pixel);
-        let slack = if profile == Profile::Loose { LOOSE_SHARE * side.segment.length() } else { 0.0 };
+        let slack = if settings.profile == Profile::Loose { LOOSE_SHARE * side.segment.length() } else { 0.0 };
         Mark {
             stroke: doc.strokes.next_id(),
             segment: Segment(from, to),
@@ -40,10 +40,18 @@ pub fn marks(doc: &Document, stroke: &Stroke, profile: Profile) -> Result<Vec<Ma
             aim: doc.header.hand.aim(),
             waver: side.waver.hypot(slack) * pixel,
             corners: [(closed || at > 0).then_some(at), (closed || at + 1 < count).then_some((at + 1) % count)],
+            on_roof: settings.over_imagery && is_on_roof(doc, Segment(from, to), doc.header.hand.aim() * pixel),
             edge: None,
         }
     });
     Ok(marks.collect())
+}
+
+/// Whether there is a roof on both sides of a segment.
+fn is_on_roof(doc: &Document, segment: Segment, sigma: f64) -> bool {
+    let aside = segment.axis().normal() * 2.0 * sigma;
+    let roofed = |point| doc.face_at(point).is_some_and(|face| doc.faces[face].cover != Cover::Courtyard);
+    roofed(segment.midpoint() + aside) && roofed(segment.midpoint() - aside)
 }
 
 /// Takes a stroke and its marks into the drawing. Gives the line of each mark.
@@ -59,10 +67,9 @@ pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Sett
 
     // Lines that merely cross are adjacent too, though no junction says so.
     let crossed = marks.iter().flat_map(|mark| doc.lines_near(mark.segment, 0.0)).map(|(line, _)| line);
-    let mut seeds: Vec<LineId> = merged.lines.iter().chain(&joined.lines).copied().collect();
-    seeds.extend(crossed.take(NEIGHBOURHOOD / 4));
-    return_loans(doc, &seeds);
-    settle(doc, &seeds, &joined, settings, |adjustment| {
+    joined.lines.extend(crossed.take(NEIGHBOURHOOD / 4));
+    return_loans(doc, &[&merged.lines[..], &joined.lines].concat());
+    settle(doc, &merged.lines, &joined, settings, |adjustment| {
         Relating::run(adjustment, &merged.lines, settings);
         if settings.profile == Profile::Precise {
             learn(adjustment, id, marks, &merged.lines);
@@ -74,21 +81,22 @@ pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Sett
 /// Adjusts round `seeds`, enforces the junctions that were just `joined`, and lets `then` add to the adjustment.
 pub fn settle(doc: &mut Document, seeds: &[LineId], joined: &Joined, settings: &Settings, then: impl FnOnce(&mut Adjustment)) {
     let mut lines: Vec<LineId> = seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
-    let mut whole = false;
-    let mut released = false;
+    let drifted = |line: &LineId| doc.lines.has(*line) && has_drifted(doc, *line);
+    let drifted: Vec<LineId> = seeds.iter().copied().filter(drifted).collect();
+    let (mut whole, mut released) = (false, false);
     let mut pending = joined.pending.clone();
     loop {
         pending.retain(|&id| doc.constraints.get(id).is_some_and(|on| on.status == Status::Conflicting));
         let junctions: Vec<_> = joined.junctions.iter().copied().filter(|&id| doc.junctions.has(id)).collect();
         let mut scope = if whole { Scope::whole(doc, &lines) } else { Scope::nearby(doc, &lines) };
-        if !scope.whole && seeds.iter().any(|line| scope.held.contains(line) && has_drifted(doc, *line)) {
+        if drifted.iter().any(|line| scope.held.contains(line)) {
             scope = Scope::whole(doc, &lines);
         }
         let partial = !scope.whole;
         let Some(mut adjustment) = Adjustment::new(doc, scope, &junctions, &Drawn) else {
             return give_up(doc, &lines, joined);
         };
-        let critical = JOINING_LENIENCY * settings.significance.one;
+        let critical = tune!("JL", JOINING_LENIENCY) * settings.significance.one;
         let refused: Vec<ConstraintId> = (pending.iter().copied())
             .filter(|&id| !adjustment.retry(id, |misfit, variance| misfit * misfit < critical * variance))
             .collect();
@@ -97,11 +105,11 @@ pub fn settle(doc: &mut Document, seeds: &[LineId], joined: &Joined, settings: &
             return adjustment.finish(&lines);
         }
 
-        // Each remedy in turn: more room, fewer directions, and at last fewer junctions.
+        // Each remedy in turn: fewer assumptions, more room, and at last fewer junctions.
         adjustment.finish(&lines);
         if !released {
             released = true;
-            refused.iter().for_each(|&id| release_directions(doc, id));
+            refused.iter().for_each(|&id| release(doc, id));
         } else if partial {
             whole = true;
         } else {
@@ -130,12 +138,20 @@ fn has_drifted(doc: &Document, id: LineId) -> bool {
     line.hold == Hold::Free && line.seen().ends.iter().any(|end| line.axis.across(end.point).abs() > line.seen().sigma)
 }
 
-/// Drops what was inferred about the open lines at a refused junction, other than their junctions. What still passes
-/// its test is found again afterwards.
-fn release_directions(doc: &mut Document, incidence: ConstraintId) {
+/// Drops what was inferred about the open lines at a refused junction, other than their junctions; what still passes
+/// its test is found again afterwards. The edge that lies furthest from its stroke was probably the wrong one.
+fn release(doc: &mut Document, incidence: ConstraintId) {
     let Some(junction) = doc.constraints[incidence].relation.junction() else { return };
     let mut lines = doc.lines_at(junction, |status| status != Status::Removed);
     lines.retain(|line| doc.is_open(&doc.lines[*line]) && doc.constraints_on(*line).len() < NEIGHBOURHOOD);
+    let point = doc.junctions[junction];
+    let strayed = |id: &LineId| {
+        let seen = doc.lines[*id].seen();
+        doc.lines[*id].marks.all()[0].segment.axis().across(seen.line.axis.project(point)).abs() / seen.sigma
+    };
+    if let Some(id) = lines.iter().copied().max_by(|a, b| strayed(a).total_cmp(&strayed(b))) {
+        doc.edit_line(id, |line| line.marks = line.marks.map(|mark| Mark { edge: None, ..mark }));
+    }
     for id in constraints_of(doc, &lines) {
         let on = doc.constraints[id];
         if on.relation.junction().is_none() && on.origin != Origin::Manual && on.status != Status::Removed {

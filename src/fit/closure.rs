@@ -10,10 +10,14 @@ use crate::geometry::Segment;
 const HOOK_PX: f64 = 14.0;
 /// Behind a long side a hook is longer, by this share of the side.
 const HOOK_SHARE: f64 = 0.08;
+/// An end that turns by less than this, in radians, is no hook.
+const HOOK_TURN: f64 = 1.2;
 /// The rounding of a corner is left out of its sides' fits.
 const ROUNDING_PX: f64 = 3.0;
 /// The widest gap that closes, as pixels and a share of the path. People leave 2 to 3 %.
 const GAP: (f64, f64) = (20.0, 0.05);
+/// In choosing how to close, a pixel of stroke that is dropped costs this much of a pixel of gap.
+const DROPPED: f64 = 0.7;
 /// A first and last side within this angle, in radians, may be two parts of one wall.
 const SAME_WALL: f64 = 0.35;
 
@@ -41,7 +45,7 @@ fn body(path: &Path, run: &Range<usize>) -> std::ops::RangeInclusive<usize> {
 }
 
 fn fit(path: &Path, run: &Range<usize>) -> Side {
-    Side::fit(path.points[body(path, run)].iter().copied(), path.chord(run.start, run.end))
+    Side::fit(body(path, run).map(|index| path.weighted(index)), path.chord(run.start, run.end))
 }
 
 fn open(path: &Path, mut runs: &[Range<usize>]) -> Chain {
@@ -56,6 +60,15 @@ fn open(path: &Path, mut runs: &[Range<usize>]) -> Chain {
         && length(last.start, path.last()).max(length(last.start, last.end)) < hook
     {
         runs = rest;
+    }
+    // A short end that carries on in much the same direction is waver, and belongs to its side.
+    let mut runs = runs.to_vec();
+    let last = runs.len() - 1;
+    if turn(path.chord(0, runs[0].start), path.chord(runs[0].start, runs[0].end)).abs() < HOOK_TURN {
+        runs[0].start = 0;
+    }
+    if turn(path.chord(runs[last].start, runs[last].end), path.chord(runs[last].end, path.last())).abs() < HOOK_TURN {
+        runs[last].end = path.last();
     }
     let mut sides: Vec<Side> = runs.iter().map(|run| fit(path, run)).collect();
 
@@ -86,7 +99,7 @@ fn close(path: &Path, runs: &[Range<usize>]) -> Option<Chain> {
         let hooks = [first, last].iter().map(|side| (HOOK_PX - side.length()).max(0.0)).sum::<f64>();
         let one_wall = turn(last, first).abs() < SAME_WALL;
         let miss = if one_wall { miss_in_wall(first, last, kept.len())? } else { miss_at_corner(first, last)? };
-        let cost = miss + tune!("KD", 0.7) * (dropped[0] + dropped[1]) + tune!("KH", 1.0) * hooks;
+        let cost = miss + DROPPED * (dropped[0] + dropped[1]) + hooks;
         (miss < gap).then_some((cost, kept, one_wall))
     });
     let (_, kept, one_wall) = closings.min_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -94,7 +107,7 @@ fn close(path: &Path, runs: &[Range<usize>]) -> Option<Chain> {
     let (first, last) = (&runs[kept.start], &runs[kept.end - 1]);
     let mut sides = sides[kept].to_vec();
     if one_wall {
-        let points = body(path, last).chain(body(path, first)).map(|index| path.points[index]);
+        let points = body(path, last).chain(body(path, first)).map(|index| path.weighted(index));
         sides[0] = Side::fit(points, path.chord(last.start, first.end));
         sides.pop();
     }

@@ -12,6 +12,16 @@ use super::turn;
 const FINE_PX: f64 = 1.2;
 /// People's straight strokes waver by 0.021 · length^0.73 (RMS), measured on 7,790 of them.
 const WAVER: (f64, f64) = (0.021, 0.73);
+/// What the rounding of pointer positions adds to that.
+const JITTER_PX: f64 = 0.3;
+/// A turn sharper than this, in radians, is no more of a corner for it.
+const SHARP: f64 = 1.4;
+/// A bend is a corner if its depth in wavers, times its turn in radians, times the pen's slowing, exceeds this.
+const CORNER: f64 = 3.3;
+/// Two bends are one rounded corner if they cut it by less than these pixels and this share of the shorter side.
+const ROUNDING: (f64, f64) = (4.0, 0.03);
+/// Sides that turn by more than this in all, in radians, meet too far away to have been one corner.
+const HAIRPIN: f64 = 2.6;
 /// The pen's pace at a bend is taken over this distance to either side.
 const PACE_PX: f64 = 3.0;
 
@@ -69,7 +79,7 @@ fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
     let here = path.pace(bend.saturating_sub(reach), (bend + reach).min(path.last()));
     let around = path.pace(before.saturating_sub(4 * reach), (after + 4 * reach).min(path.last()));
     let slowing = (here / around).clamp(0.5, 3.0);
-    (depth / (waver + tune!("CF", 0.3))).ln() + tune!("CT", 1.0) * turn(into, out).abs().min(1.4).ln() + tune!("CS", 1.0) * slowing.ln() - tune!("C0", 1.0)
+    (depth / (waver + JITTER_PX) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
 }
 
 /// One of two bends that are the flanks of a single rounded corner.
@@ -78,8 +88,8 @@ fn rounded(path: &Path, bends: &[usize]) -> Option<usize> {
         let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
         let (first, second) = (turn(into, cut), turn(cut, out));
         let tip = into.axis().crossing(out.axis());
-        let allowed = tune!("RR", 4.0) + tune!("RL", 0.03) * into.length().min(out.length());
-        first * second > 0.0 && (first + second).abs() < 2.6 && tip.is_some_and(|tip| cut.distance(tip) < allowed)
+        let allowed = ROUNDING.0 + ROUNDING.1 * into.length().min(out.length());
+        first * second > 0.0 && (first + second).abs() < HAIRPIN && tip.is_some_and(|tip| cut.distance(tip) < allowed)
             && cut.length() < 3.0 * allowed
     };
     bends.windows(4).position(is_rounded).map(|at| at + 1)

@@ -1,4 +1,4 @@
-//! A stroke sampled evenly along its length, so that a pause weighs no more than a dash.
+//! A stroke sampled evenly along its length, with the time that the pen took.
 
 use crate::geometry::{Point, Segment};
 
@@ -7,6 +7,8 @@ const STEP_PX: f64 = 1.0;
 const MOST_SAMPLES: f64 = 4000.0;
 /// The times are believed when this share of them advance. Pointers that deliver events in batches repeat them.
 const ADVANCING: f64 = 0.8;
+/// No sample weighs more than this many times the average, or less than its inverse.
+const SLOWNESS: f64 = 4.0;
 
 pub struct Path {
     pub points: Vec<Point>,
@@ -61,6 +63,12 @@ impl Path {
     pub fn furthest(&self, from: usize, to: usize) -> Option<(usize, f64)> {
         let chord = self.chord(from, to);
         (from + 1..to).map(|index| (index, chord.distance(self.points[index]))).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// A sample with its weight in a fit. A slow hand is a careful one, but a pause is not endlessly so.
+    pub fn weighted(&self, index: usize) -> (Point, f64) {
+        let slowness = self.pace(index.saturating_sub(1), (index + 1).min(self.last())) / self.pace(0, self.last());
+        (self.points[index], slowness.clamp(SLOWNESS.recip(), SLOWNESS))
     }
 
     /// The time that the pen took for each sample from one to another.

@@ -1,10 +1,10 @@
 //! Closed rings of points, without the first repeated at the end, and the polygons that they bound.
 
 use geo::InteriorPoint;
-use kurbo::Point;
+use kurbo::{Point, Rect, Vec2};
 use serde::{Deserialize, Serialize};
 
-use super::Segment;
+use super::{Axis, Segment};
 
 pub fn sides(ring: &[Point]) -> impl Iterator<Item = Segment> + '_ {
     ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b))
@@ -25,6 +25,20 @@ pub fn contains(ring: &[Point], point: Point) -> bool {
         (a.y > point.y) != (b.y > point.y) && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
     };
     sides(ring).filter(passes).count() % 2 == 1
+}
+
+/// The part of a ring's area that lies in `rect`, by Sutherland and Hodgman's method.
+pub fn clipped(ring: &[Point], rect: Rect) -> Vec<Point> {
+    let (low, high) = (Point::new(rect.x0, rect.y0), Point::new(rect.x1, rect.y1));
+    let edges = [(low, (1.0, 0.0)), (high, (0.0, 1.0)), (high, (-1.0, 0.0)), (low, (0.0, -1.0))];
+    edges.into_iter().fold(ring.to_vec(), |ring, (origin, direction)| {
+        let edge = Axis { origin, direction: Vec2::from(direction) };
+        let kept = sides(&ring).flat_map(|Segment(a, b)| {
+            let (from, to) = (edge.across(a), edge.across(b));
+            [(from >= 0.0).then_some(a), ((from >= 0.0) != (to >= 0.0)).then(|| a.lerp(b, from / (from - to)))]
+        });
+        kept.flatten().collect()
+    })
 }
 
 /// An outer ring, anticlockwise, and its holes, clockwise.

@@ -114,6 +114,16 @@ impl Segment {
         self.distance(other.0).min(self.distance(other.1)).min(other.distance(self.0)).min(other.distance(self.1))
     }
 
+    /// The part of it that lies in `rect`.
+    pub fn clipped(self, rect: Rect) -> Option<Self> {
+        let (mut from, mut to, span) = (0.0_f64, 1.0_f64, self.span());
+        for (start, step, low, high) in [(self.0.x, span.x, rect.x0, rect.x1), (self.0.y, span.y, rect.y0, rect.y1)] {
+            let (a, b) = ((low - start) / step, (high - start) / step);
+            (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
+        }
+        (from <= to).then(|| Self(self.0.lerp(self.1, from), self.0.lerp(self.1, to)))
+    }
+
     /// Whether any of it lies in `rect`, by the separating-axis test.
     pub fn touches(self, rect: Rect) -> bool {
         let span = self.span();

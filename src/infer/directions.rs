@@ -9,10 +9,14 @@ use crate::geometry::Segment;
 use crate::solve::{EIGHTH_TURN, LineId, Network, Relation};
 
 /// Builders and orthophotos miss a right angle by about this much, in radians.
-const SQUARE_SLACK: f64 = 0.014;
-/// The odds that a wall is square to the rest of its building, and that a line is at 45° to it.
+const SQUARE_SLACK: f64 = 0.01;
+/// The odds that a wall is square to the other walls, that a line on the roof is, and that two lines on the roof are
+/// square to each other but not to the walls.
 const SQUARE_ODDS: f64 = 8.0;
-const DIAGONAL_ODDS: f64 = 1.0;
+const RIDGE_ODDS: f64 = 0.5;
+const HIP_ODDS: f64 = 0.05;
+/// The odds that a line is at 45° to the others.
+const DIAGONAL_ODDS: f64 = 0.15;
 /// The odds that a building shares the direction of its neighbour exactly.
 const NEIGHBOUR_ODDS: f64 = 0.05;
 
@@ -25,6 +29,7 @@ pub struct Subject {
     pub sigma: f64,
     /// Whether it is part of the work in hand. Relations are not sought among finished lines.
     pub open: bool,
+    pub on_roof: bool,
 }
 
 impl Subject {
@@ -52,6 +57,10 @@ impl<'a> Class<'a> {
         classes.filter(|class| !class.members.is_empty()).collect()
     }
 
+    fn has_wall(&self) -> bool {
+        self.members.iter().any(|member| !member.on_roof)
+    }
+
     pub fn is_open(&self) -> bool {
         self.members.iter().any(|member| member.open)
     }
@@ -70,7 +79,7 @@ pub fn hypotheses(network: &Network, subjects: &[Subject], settings: &Settings) 
                 if misfit * misfit < 2.0 * settings.significance.one * (variance + SQUARE_SLACK.powi(2))
                     && let Some(relation) = plainest(network, a, b, eighths as u8, settings)
                 {
-                    let hypothesis = hypothesis(relation);
+                    let hypothesis = hypothesis(relation, a, b);
                     ranked.push((hypothesis.odds(misfit, variance), hypothesis));
                 }
             }
@@ -80,18 +89,21 @@ pub fn hypotheses(network: &Network, subjects: &[Subject], settings: &Settings) 
     ranked.into_iter().map(|(_, hypothesis)| hypothesis).collect()
 }
 
-pub fn hypothesis(relation: Relation) -> Hypothesis {
-    match Kind::of(relation) {
-        Kind::Diagonal => Hypothesis { relation, slack: tune!("DS", 0.005f64).powi(2), prior: tune!("DO", DIAGONAL_ODDS) * FRAC_PI_2, doubtful: true },
-        _ => Hypothesis { relation, slack: tune!("SS", SQUARE_SLACK).powi(2), prior: SQUARE_ODDS * FRAC_PI_2, doubtful: false },
-    }
+fn hypothesis(relation: Relation, a: &Class, b: &Class) -> Hypothesis {
+    let (odds, slack, doubtful) = match (Kind::of(relation), a.has_wall(), b.has_wall()) {
+        (Kind::Diagonal, ..) => (DIAGONAL_ODDS, 0.0, true),
+        (_, true, true) => (SQUARE_ODDS, SQUARE_SLACK, false),
+        (_, false, false) => (HIP_ODDS, 0.0, true),
+        _ => (RIDGE_ODDS, 0.0, true),
+    };
+    Hypothesis { relation, slack: slack * slack, prior: odds * FRAC_PI_2, doubtful }
 }
 
 /// That `line` takes its direction from `lender`, which stays put. `within` says that it lies on the lender's roof.
 pub fn loan(network: &Network, lender: LineId, line: LineId, within: bool) -> Hypothesis {
     let turn = (network.axis(line).angle() - network.axis(lender).angle()).rem_euclid(PI);
     let relation = Relation::Angle { lines: [lender, line], eighths: (turn / FRAC_PI_2).round() as u8 % 2 * 2 };
-    let odds = if within { DIAGONAL_ODDS } else { tune!("NO", NEIGHBOUR_ODDS) };
+    let odds = if within { RIDGE_ODDS } else { NEIGHBOUR_ODDS };
     Hypothesis { relation, slack: 0.0, prior: odds * FRAC_PI_2, doubtful: true }
 }
 

@@ -2,13 +2,15 @@
 
 use std::f64::consts::PI;
 
-use super::{Observation, Significance};
+use super::{Observation, Settings};
 use crate::geometry::{UncertainLine, wrap};
 
 /// A short line's direction is so uncertain that it would pass for any line it touches. This bounds it, in radians.
 const WIDEST_ANGLE: f64 = 0.4;
 /// Two pieces join across a gap of this many standard deviations.
 const WIDEST_GAP: f64 = 3.0;
+/// Over imagery, pieces end to end are one only within this share of the critical value, for real ridges bend by a few degrees.
+const END_TO_END: f64 = 0.15;
 
 /// The χ² of two lines being one (Meidow, table 1), with two degrees of freedom.
 pub fn statistic(a: &UncertainLine, b: &UncertainLine) -> f64 {
@@ -22,7 +24,7 @@ pub fn statistic(a: &UncertainLine, b: &UncertainLine) -> f64 {
 }
 
 /// The statistic over its critical value, if the two overlap or touch and the test accepts them as one.
-pub fn test(old: &Observation, new: &Observation, significance: Significance) -> Option<f64> {
+pub fn test(old: &Observation, new: &Observation, settings: &Settings) -> Option<f64> {
     let (axis, sigma) = (old.line.axis, old.sigma.hypot(new.sigma));
     let [from, to] = old.ends.map(|end| axis.along(end.point));
     let [a, b] = new.ends.map(|end| axis.along(end.point));
@@ -33,6 +35,6 @@ pub fn test(old: &Observation, new: &Observation, significance: Significance) ->
         return None;
     }
     // Two walls side by side are an error that a failed test leaves behind; two walls end to end are harmless.
-    let critical = significance.two * if overlap > 0.5 * shorter { tune!("IO", 1.0) } else { tune!("IE", 0.5) };
+    let critical = settings.significance.two * if overlap < 0.5 * shorter && settings.over_imagery { END_TO_END } else { tune!("IO", 1.0) };
     Some(statistic(&old.line, &new.line) / critical).filter(|&share| share < 1.0)
 }

@@ -11,9 +11,9 @@ use crate::geometry::{Point, Segment, UncertainLine, UncertainPoint, Vec2};
 use crate::solve::LineId;
 
 /// The prices, in χ² at the default significance level. Two sites merge if that adds less than `SITE`.
-const SITE: f64 = 18.0;
+const SITE: f64 = 22.0;
 /// An end that meets nothing is unlikely in a finished drawing.
-const ALONE: f64 = 7.0;
+const ALONE: f64 = 4.0;
 /// What a site saves by lying on a line that passes it.
 const THROUGH: f64 = 8.0;
 /// An end meets a passing line only at an angle with at least this sine.
@@ -105,7 +105,8 @@ impl Grouping<'_> {
         for site in sites.iter_mut().filter(|site| site.ends.len() == 1 && site.through.is_empty()) {
             let End { seen, length, .. } = &mut self.ends[site.ends[0]];
             let sigma = seen.along_variance.sqrt();
-            seen.along_variance = (STRAY_SHARE * *length).clamp(sigma, STRAY_FACTOR * sigma).powi(2);
+            seen.across_variance = seen.across_variance.max(tune!("JX", 1.5) * seen.along_variance);
+            seen.along_variance = (STRAY_SHARE * *length).clamp(tune!("JY", 1.3) * sigma, STRAY_FACTOR * sigma).powi(2);
             if let Some(wider) = self.site(site.ends.clone()) {
                 *site = wider;
             }
@@ -172,7 +173,7 @@ impl Grouping<'_> {
         });
 
         let scale = (self.significance.two / (-2.0 * Significance::DEFAULT.ln())).max(0.5);
-        let price = |lines: usize| scale * (tune!("JS", SITE) + if lines == 1 { tune!("JA", ALONE) } else { 0.0 } - tune!("JT", THROUGH) * (lines - ends.len()) as f64);
+        let price = |lines: usize| scale * (SITE + if lines == 1 { ALONE } else { 0.0 } - THROUGH * (lines - ends.len()) as f64);
         loop {
             let (offset, squares) = evidence.solve();
             let (point, cost) = (origin + offset, squares + price(lines.len()));

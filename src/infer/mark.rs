@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::geometry::{Segment, UncertainLine, UncertainPoint};
 use crate::raster::{Edge, Probe};
 
-/// The share of the waver's variance that reaches an end of the fitted line. The residuals of a stroke are
-/// correlated and hold about six independent samples, and a regression's variance at its ends is 4/n.
-const WAVER_AT_ENDS: f64 = 4.0 / 6.0;
+/// The share of the waver's variance that reaches an end of the fitted line. A regression's variance at its ends is
+/// 4/n, and a stroke holds only about ten independent samples, however many points it has.
+const WAVER_AT_ENDS: f64 = 0.4;
 /// Ends of marks within this many standard deviations of the furthest are one end, drawn again.
 const SAME_END: f64 = 4.0;
 
@@ -30,6 +30,8 @@ pub struct Mark {
     /// The root mean square of the stroke's residuals, on the ground.
     pub waver: f64,
     pub corners: [Option<u32>; 2],
+    /// Whether it was traced across a roof that was drawn already, and so is a ridge, hip or valley, not a wall.
+    pub on_roof: bool,
     /// What the image shows along it.
     pub edge: Option<Edge>,
 }

@@ -10,6 +10,6 @@ mod settings;
 mod significance;
 
 pub use hand::Hand;
-pub use mark::{Corner, Mark, Observation, StrokeId};
+pub use mark::{Mark, Observation, StrokeId};
 pub use settings::{Kind, Profile, Settings};
 pub use significance::{Hypothesis, Significance};

@@ -10,8 +10,8 @@ use crate::solve::{LineId, Network, Relation};
 
 /// The odds that a line between two parallels is centred, that a line at a corner halves it, and that two parallel
 /// walls of one building, or of two neighbours, lie on one line.
-const CENTRED_ODDS: f64 = 0.3;
-const BISECTING_ODDS: f64 = 0.1;
+const CENTRED_ODDS: f64 = 0.15;
+const BISECTING_ODDS: f64 = 0.04;
 const COLLINEAR_ODDS: f64 = 0.1;
 /// Parallels face each other when they overlap by this share of the shorter.
 const FACING: f64 = 0.5;
@@ -38,7 +38,7 @@ pub fn centred(network: &Network, line: &Subject, all: &[Subject]) -> Option<Hyp
     };
     let ((a, left), (b, right)) = (nearest(1.0)?, nearest(-1.0)?);
     let relation = Relation::Centred([a.min(b), line.id, a.max(b)]);
-    Some(Hypothesis { relation, slack: 0.0, prior: tune!("RC", CENTRED_ODDS) * (left + right) / 2.0, doubtful: true })
+    Some(Hypothesis { relation, slack: 0.0, prior: CENTRED_ODDS * (left + right) / 2.0, doubtful: true })
 }
 
 /// That `line` continues a parallel across a gap.
@@ -46,7 +46,7 @@ pub fn collinear<'a>(network: &'a Network, line: &'a Subject, all: &'a [Subject]
     parallels(network, line, all).filter(|other| overlap(line, other) < 0.0).map(|other| {
         let relation = Relation::Collinear([other.id.min(line.id), other.id.max(line.id)]);
         let range = line.segment.length().min(other.segment.length());
-        Hypothesis { relation, slack: 0.0, prior: tune!("RL2", COLLINEAR_ODDS) * range, doubtful: true }
+        Hypothesis { relation, slack: 0.0, prior: COLLINEAR_ODDS * range, doubtful: true }
     })
 }
 
@@ -60,7 +60,7 @@ pub fn bisecting(network: &Network, meeting: &[LineId]) -> Vec<Hypothesis> {
             found.extend(meeting.iter().filter(apart).map(|&middle| Hypothesis {
                 relation: Relation::Bisects([a, middle, b]),
                 slack: 0.0,
-                prior: tune!("RB", BISECTING_ODDS) * FRAC_PI_2,
+                prior: BISECTING_ODDS * FRAC_PI_2,
                 doubtful: true,
             }));
         }

@@ -82,6 +82,8 @@ pub struct Settings {
     pub significance: Significance,
     pub kinds: BTreeSet<Kind>,
     pub profile: Profile,
+    /// Whether real things are being traced. They miss many relations narrowly, which a figure on paper does not.
+    pub over_imagery: bool,
 }
 
 impl Settings {
@@ -92,6 +94,6 @@ impl Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { significance: Significance::default(), kinds: Kind::all().collect(), profile: Profile::Precise }
+        Self { significance: Significance::default(), kinds: Kind::all().collect(), profile: Profile::Precise, over_imagery: false }
     }
 }

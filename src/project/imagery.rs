@@ -60,6 +60,7 @@ impl Project {
         }
         self.opened.push(Some(Imagery::new(raster, &self.setup.frame).map_err(|error| Error::at(&name, error))?));
         self.setup.layers.push(layer);
+        self.drawing.settings.over_imagery = true;
         self.warnings.extend(warnings.iter().map(|warning| format!("{name}: {warning}")));
         Ok(())
     }
@@ -70,7 +71,12 @@ impl Project {
             Some(imagery) => imagery,
             None => Imagery::new(self.setup.layers[layer].open()?, &self.setup.frame)?,
         };
-        Ok(self.opened[layer].insert(imagery))
+        Ok(self.opened[layer].insert(Imagery::patient(imagery, !self.interactive)))
+    }
+
+    /// The raster of a layer, if it has been needed yet.
+    pub(crate) fn opened(&self, layer: usize) -> Option<&Imagery> {
+        self.opened[layer].as_ref()
     }
 
     /// Changes a layer, and opens it again if it is now another picture.
@@ -92,6 +98,7 @@ impl Project {
     pub(crate) fn remove_layer(&mut self, layer: usize) {
         self.setup.layers.remove(layer);
         self.opened.remove(layer);
+        self.drawing.settings.over_imagery = !self.opened.is_empty();
     }
 
     /// Asks the uppermost visible layer that has anything to say there.

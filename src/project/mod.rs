@@ -77,6 +77,8 @@ pub struct Project {
     /// For each layer, its raster once that has been needed.
     opened: Vec<Option<Imagery>>,
     pixels: Placement,
+    /// Whether a user is waiting on this thread, so that it must not wait on imagery.
+    pub(crate) interactive: bool,
     store: Option<Store>,
     /// What the file does not hold yet, because writing it failed.
     unsaved: Vec<Record>,
@@ -92,6 +94,7 @@ impl Project {
             significance: options.alpha.map_or(Ok(Significance::default()), Significance::try_from).map_err(Error::new)?,
             kinds: options.constraints.clone().map_or(Settings::default().kinds, |kinds| kinds.into_iter().collect()),
             profile: options.profile.unwrap_or(Profile::Loose),
+            over_imagery: false,
         };
         let pixels = (GeoTransform::UNREFERENCED, None);
         Self::assemble(drawing, Setup { frame: Frame::default(), pixels, layers: Vec::new(), snap: options.snap })
@@ -108,7 +111,7 @@ impl Project {
     fn assemble(drawing: Drawing, setup: Setup) -> Result<Self> {
         let pixels = Placement { transform: setup.pixels.0, link: setup.frame.link(setup.pixels.1.as_ref())? };
         let opened = setup.layers.iter().map(|_| None).collect();
-        Ok(Self { drawing, setup, opened, pixels, store: None, unsaved: Vec::new(), stroke_ms: Vec::new(), warnings: Vec::new() })
+        Ok(Self { drawing, setup, opened, pixels, interactive: false, store: None, unsaved: Vec::new(), stroke_ms: Vec::new(), warnings: Vec::new() })
     }
 
     /// Draws a stroke, exactly as the window would. Gives the reason if it draws nothing.
@@ -188,9 +191,14 @@ impl Project {
             warnings.push("only a layer of polygons can be edited, so this one is a reference".into());
         }
         self.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        let source = Source { name: Address::new(path).name(), crs: file.crs.clone(), reference: reference || !only_areas };
+        let source = Source { name: Address::new(path).name(), crs: file.crs.clone(), reference: reference || !only_areas, removed: false };
         self.drawing.import(source, file.fields.clone(), features);
         Ok(file.len())
+    }
+
+    /// Whether the ground frame is merely the pixels of an image, or of a blank sheet.
+    pub(crate) fn is_in_pixels(&self) -> bool {
+        self.setup.pixels.0 == GeoTransform::UNREFERENCED && self.setup.frame.crs.is_none()
     }
 
     /// Whether nothing, not even a step to redo, is tied to the ground frame yet.

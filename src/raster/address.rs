@@ -39,6 +39,14 @@ impl Address {
         }
     }
 
+    /// The same address however it was spelt.
+    pub fn canonical(&self) -> Self {
+        match self {
+            Self::Path(path) => Self::Path(path.canonicalize().unwrap_or_else(|_| path.clone())),
+            url => url.clone(),
+        }
+    }
+
     pub fn is_xyz(&self) -> bool {
         matches!(self, Self::Url(url) if url.contains("{z}") || url.contains("{zoom}"))
     }

@@ -19,12 +19,19 @@ const BAND: f64 = 3.5;
 const FINENESS: f64 = 2.0;
 const MOST_OFFSETS: f64 = 40.0;
 /// The line is scored in pieces of about this many pixels, and in at most so many.
-const PIECE_PX: f64 = 8.0;
+const PIECE_PX: f64 = 5.0;
 const MOST_PIECES: usize = 24;
+/// A longer piece is sampled more thinly than this.
+const MOST_ROWS: usize = 16;
 /// A gradient of this many grey levels a pixel scores a half. A strong shadow then outweighs a faint eave only a little.
 const HALF_GRADIENT: f32 = 6.0;
+/// A line thinner than the filter has little gradient. Its contrast counts as this much of one.
+const RIDGE: f32 = 0.25;
+/// The log odds in favour of a perfect edge 50 pixels long, and the power of the length by which they grow. They grow
+/// slowly, because what misleads along one piece (a shadow, a gutter) misleads along all.
+const EVIDENCE: (f64, f64) = (32.0, 0.15);
 /// The image's own limits, in pixels at either end of a line: eaves sag, and orthophotos are not quite true.
-const LIMIT_PX: f64 = 0.8;
+const LIMIT_PX: f64 = 0.6;
 /// The image confirms a line if it narrows the stroke's standard deviation to this share, or to its own limits.
 const CONFIRMING: f64 = 0.5;
 
@@ -68,7 +75,7 @@ impl Imagery {
         }
         let Some(profiles) = self.profiles(axis, reach, offsets, pixel)? else { return Ok(None) };
 
-        let evidence = tune!("EK", 8.0) * (2.0 * reach / pixel / 50.0).powf(tune!("EP", 0.4));
+        let evidence = tune!("EK", EVIDENCE.0) * (2.0 * reach / pixel / 50.0).powf(EVIDENCE.1);
         let (mean, covariance) = profiles.posterior(reach / half, offsets, probe.sigma / step, evidence);
         let limit = tune!("EL", LIMIT_PX) * pixel;
         Ok(observation(axis, half, mean * step, covariance * step * step, probe.sigma, limit))
@@ -77,8 +84,8 @@ impl Imagery {
     fn profiles(&mut self, axis: Axis, reach: f64, offsets: usize, pixel: f64) -> Result<Option<Profiles>> {
         /// The offsets that the filters look beyond their own, to either side.
         const MARGIN: usize = 4;
-        let pieces = ((2.0 * reach / pixel / tune!("EC", PIECE_PX)).ceil() as usize).clamp(3, MOST_PIECES);
-        let rows = ((2.0 * reach / pixel / pieces as f64).ceil() as usize).min(2 * PIECE_PX as usize);
+        let pieces = ((2.0 * reach / pixel / PIECE_PX).ceil() as usize).clamp(3, MOST_PIECES);
+        let rows = ((2.0 * reach / pixel / pieces as f64).ceil() as usize).min(MOST_ROWS);
         let (width, height) = (2 * (offsets + MARGIN) + 1, pieces * rows);
         let (across, along) = (axis.normal() * pixel / FINENESS, axis.direction * 2.0 * reach / height as f64);
         let first = axis.at(-reach) + along / 2.0 - across * (offsets + MARGIN) as f64;
@@ -100,7 +107,7 @@ impl Imagery {
                 let (left, right) = (at(0, channel) - at(-4, channel), at(0, channel) - at(4, channel));
                 if left * right > 0.0 { left.abs().min(right.abs()) } else { 0.0 }
             });
-            let strength = gradient.max(tune!("ER", 0.5) as f32 * ridge);
+            let strength = gradient.max(tune!("ER", RIDGE as f64) as f32 * ridge);
             // The border of the imagery is no edge of anything.
             if around.iter().all(|mean| mean[3] > 250.0) { strength / (strength + tune!("EH", HALF_GRADIENT as f64) as f32) } else { 0.0 }
         };

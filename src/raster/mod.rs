@@ -7,8 +7,10 @@ mod edges;
 mod frame;
 mod georeference;
 pub mod library;
+pub mod overview;
 mod sampler;
 mod source;
+mod tile_cache;
 
 pub use address::Address;
 pub use crs::{Crs, Reprojection};

@@ -1,18 +1,17 @@
 //! The colour of a raster at any place on the ground.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use kurbo::Affine;
-use rustc_hash::FxHashMap;
 
 use super::source::TILE;
-use super::{Frame, Picture, Placement, Raster};
+use super::tile_cache::{TileCache, TileKey};
+use super::{Address, Frame, Picture, Placement, Raster};
 use crate::error::Result;
 use crate::geometry::{Pixel, Point, Rect, Vec2, bounds};
 
-/// The tiles kept of each raster, at a quarter of a megabyte each.
-const CACHED_TILES: usize = 160;
+/// How many coarser levels may stand in for one that is not to be had.
+const FALLBACKS: u32 = 8;
 /// The exact way from the ground to a raster is taken every so many samples, and interpolated between.
 const MESH: usize = 32;
 
@@ -25,23 +24,25 @@ pub struct Warp {
     pub height: usize,
 }
 
-type TileKey = (u32, usize, usize);
-
 /// A raster placed in the ground frame, with the tiles last read from it.
 pub struct Imagery {
     pub raster: Raster,
     pub placement: Placement,
-    /// Stands in for the levels at and above its own, where those would be slow to read. Its level may be coarser
-    /// still while it is being made.
-    pub overview: Option<(u32, u32, Arc<Picture>)>,
-    tiles: FxHashMap<TileKey, (u64, Rc<Picture>)>,
-    clock: u64,
+    /// A whole level, which stands in for those at and above it where they would be slow to read.
+    pub overview: Option<(u32, Arc<Picture>)>,
+    patient: bool,
+    tiles: TileCache,
 }
 
 impl Imagery {
     pub fn new(raster: Raster, frame: &Frame) -> Result<Self> {
         let placement = Placement { transform: raster.georeference.to_map(), link: frame.link(raster.georeference.crs.as_ref())? };
-        Ok(Self { raster, placement, overview: None, tiles: FxHashMap::default(), clock: 0 })
+        Ok(Self { tiles: TileCache::of(&raster), raster, placement, overview: None, patient: true })
+    }
+
+    /// Sets whether to wait for a server or a long read. The window's own thread makes do with what it has shown.
+    pub fn patient(self, patient: bool) -> Self {
+        Self { patient, ..self }
     }
 
     /// The box on the ground round the raster, as far as the frame covers it.
@@ -92,11 +93,11 @@ impl Imagery {
     /// The pixels under `area`, from the level that suits samples `step` stored pixels apart.
     fn patch(&mut self, step: f64, area: Rect) -> Result<Patch> {
         let level = ((step * 1.4).log2().floor().max(0.0) as u32).min(self.raster.level_within(1));
-        if let Some((_, own, picture)) = self.overview.as_ref().filter(|overview| level >= overview.0) {
+        if let Some((own, picture)) = self.overview.as_ref().filter(|overview| level >= overview.0) {
             return Ok(Patch { picture: picture.clone(), corner: Vec2::ZERO, scale: 0.5_f64.powi(*own as i32) });
         }
         // A tile server may lack its finest levels here, and then a coarser one has to do.
-        let fallbacks = if self.raster.address.is_xyz() { 8 } else { 0 };
+        let fallbacks = if self.raster.address.is_xyz() || !self.reads(level) { FALLBACKS } else { 0 };
         let mut patch = self.cut(level, area)?;
         for level in level + 1..=(level + fallbacks).min(self.raster.level_within(TILE)) {
             if patch.picture.pixels.iter().any(|pixel| pixel[3] > 0) {
@@ -113,7 +114,7 @@ impl Imagery {
         let (xs, ys) = (span(area.x0, area.x1, size.0), span(area.y0, area.y1, size.1));
         let mut pixels = vec![[0; 4]; xs.len() * ys.len()];
         for (column, row) in (ys.start / TILE..ys.end.div_ceil(TILE)).flat_map(|row| (xs.start / TILE..xs.end.div_ceil(TILE)).map(move |column| (column, row))) {
-            let tile = self.tile((level, column, row))?;
+            let Some(tile) = self.tile((level, column, row))? else { continue };
             let (left, right) = (xs.start.max(column * TILE), xs.end.min((column + 1) * TILE));
             for y in ys.start.max(row * TILE)..ys.end.min((row + 1) * TILE) {
                 let from = &tile.pixels[(y % TILE) * tile.width + left % TILE..][..right - left];
@@ -124,19 +125,19 @@ impl Imagery {
         Ok(Patch { picture, corner: Vec2::new(xs.start as f64, ys.start as f64), scale })
     }
 
-    fn tile(&mut self, key: TileKey) -> Result<Rc<Picture>> {
-        self.clock += 1;
-        if let Some((used, tile)) = self.tiles.get_mut(&key) {
-            *used = self.clock;
-            return Ok(tile.clone());
+    /// Whether tiles of this level are read when they are not at hand.
+    fn reads(&self, level: u32) -> bool {
+        self.patient || (matches!(self.raster.address, Address::Path(_)) && (level < 2 || !self.raster.is_slow()))
+    }
+
+    fn tile(&mut self, key: TileKey) -> Result<Option<Arc<Picture>>> {
+        let cached = self.tiles.get(key);
+        if cached.is_some() || !self.reads(key.0) {
+            return Ok(cached);
         }
-        if self.tiles.len() >= CACHED_TILES {
-            let oldest = self.tiles.values().map(|(used, _)| *used).min();
-            self.tiles.retain(|_, (used, _)| Some(*used) != oldest);
-        }
-        let tile = Rc::new(self.raster.part(key.0, (key.1 * TILE, key.2 * TILE), (TILE, TILE))?);
-        self.tiles.insert(key, (self.clock, tile.clone()));
-        Ok(tile)
+        let tile = Arc::new(self.raster.part(key.0, (key.1 * TILE, key.2 * TILE), (TILE, TILE))?);
+        self.tiles.put(key, tile.clone());
+        Ok(Some(tile))
     }
 }
 

@@ -29,6 +29,7 @@ pub struct Raster {
     pub warnings: Vec<String>,
     dataset: Dataset,
     colours: Colours,
+    slow: bool,
 }
 
 impl Raster {
@@ -40,15 +41,16 @@ impl Raster {
             georeference.crs = georeference.crs.or(crs.cloned());
         }
         let size = dataset.raster_size();
-        let side = if is_slow(&dataset) { SAMPLE.1 } else { SAMPLE.0 };
+        let slow = is_slow(&dataset);
+        let side = if slow { SAMPLE.1 } else { SAMPLE.0 };
         let sample = Window { corner: (0, 0), size, shape: (size.0.min(side), size.1.min(side)), smooth: false };
         let may_be_infrared = georeference.transform.is_some() && matches!(address, Address::Path(_));
         let (colours, _) = library::listen(|| Colours::new(&dataset, bands, sample, may_be_infrared));
         let colours = colours.map_err(|error| damaged(address, error))?;
-        let raster = Self { address: address.clone(), georeference, warnings, dataset, colours };
+        let raster = Self { address: address.clone(), georeference, warnings, dataset, colours, slow };
 
         // A cut-off file opens well enough. Only its last pixel shows it, where that can be reached in good time.
-        if matches!(address, Address::Path(_)) && (!raster.is_slow() || raster.driver() == "GTiff") {
+        if matches!(address, Address::Path(_)) && !(slow && raster.is_sequential()) {
             raster.read(Window { corner: (size.0 - 1, size.1 - 1), size: (1, 1), shape: (1, 1), smooth: false })?;
         }
         Ok(raster)
@@ -73,7 +75,17 @@ impl Raster {
 
     /// Whether a view of the whole has to read a great many pixels.
     pub fn is_slow(&self) -> bool {
-        is_slow(&self.dataset)
+        self.slow
+    }
+
+    /// Whether it is stored in rows as wide as itself, so that reading any pixel costs a whole row.
+    pub fn is_striped(&self) -> bool {
+        self.dataset.rasterband(1).is_ok_and(|band| band.block_size().0 >= band.x_size())
+    }
+
+    /// Whether reaching a pixel means decoding all those before it.
+    pub fn is_sequential(&self) -> bool {
+        ["JPEG", "PNG", "GIF", "BIGGIF", "WEBP"].contains(&self.driver().as_str())
     }
 
     /// The size of a level, as stored.

@@ -22,10 +22,6 @@ impl Classes {
         self.members.push(vec![member]);
     }
 
-    pub fn root(&self, member: usize) -> usize {
-        self.places[member].0
-    }
-
     /// The eighths of a turn from `a` to `b`, if they are of one class.
     pub fn between(&self, a: usize, b: usize) -> Option<u8> {
         let ((root_a, to_a), (root_b, to_b)) = (self.places[a], self.places[b]);

@@ -1,0 +1,184 @@
+//! What each command does, and when it can.
+
+use iced::keyboard::key::Named;
+use iced::keyboard::{Key, Modifiers};
+use iced::{Task, Vector};
+
+use super::command::Command;
+use super::dialog::{Dialog, Purpose};
+use super::selection::Selection;
+use super::{App, Message, Status};
+use crate::drawing::{Cover, Hold};
+use crate::infer::Kind;
+
+/// One press of a key zooms by this factor, or pans by this many pixels.
+const ZOOM_STEP: f64 = 1.5;
+const PAN_STEP: f32 = 160.0;
+
+impl App {
+    pub(super) fn press(&mut self, key: &Key, modifiers: Modifiers) -> Task<Message> {
+        let clicking = self.gestures.is_clicking();
+        match key {
+            Key::Named(Named::Escape) => self.escape(),
+            Key::Named(Named::Enter) if matches!(self.dialog, Some(Dialog::Notice { .. } | Dialog::Shortcuts)) => self.dialog = None,
+            _ if self.dialog.is_some() || self.gestures.is_busy() => {}
+            Key::Named(Named::Enter) if clicking => self.finish_clicks(false),
+            Key::Named(Named::Backspace) if clicking => self.gestures.take_back_click(),
+            Key::Named(Named::ArrowLeft) => self.map.view.pan(Vector::new(PAN_STEP, 0.0)),
+            Key::Named(Named::ArrowRight) => self.map.view.pan(Vector::new(-PAN_STEP, 0.0)),
+            Key::Named(Named::ArrowUp) => self.map.view.pan(Vector::new(0.0, PAN_STEP)),
+            Key::Named(Named::ArrowDown) => self.map.view.pan(Vector::new(0.0, -PAN_STEP)),
+            _ => return Command::for_key(key, modifiers).map_or(Task::none(), |command| self.perform(command)),
+        }
+        Task::none()
+    }
+
+    /// Backs out of the innermost thing in progress.
+    fn escape(&mut self) {
+        self.status = Status::Hint;
+        self.project.drawing.cancel_preview();
+        if self.dialog.take().is_none() && self.menu.take().is_none() && !self.panels.cancel_typing() && !self.gestures.cancel() {
+            self.selection = Selection::default();
+        }
+    }
+
+    pub(super) fn is_enabled(&self, command: Command) -> bool {
+        let (drawing, selection) = (&self.project.drawing, &self.selection);
+        let drawn = !selection.lines.is_empty() || !selection.faces.is_empty();
+        match command {
+            Command::New | Command::Open | Command::AddImagery | Command::AddReference | Command::AddEditable => true,
+            Command::Quit | Command::Dark | Command::Shortcuts => true,
+            _ if self.welcome => false,
+            Command::Undo => drawing.can_undo() || self.gestures.is_clicking(),
+            Command::Redo => drawing.can_redo(),
+            Command::Copy | Command::Lock => drawn,
+            Command::Paste => self.clipboard.is_some(),
+            Command::Delete => drawn || !selection.constraints.is_empty() || !selection.features.is_empty(),
+            Command::ZoomSelection => !selection.is_empty(),
+            Command::Auxiliary => !selection.lines.is_empty(),
+            Command::Courtyard | Command::Separate => !selection.faces.is_empty(),
+            Command::Join => selection.faces.len() > 1,
+            Command::Constrain(Kind::Orthogonal | Kind::Diagonal) => selection.lines.len() == 2,
+            Command::Constrain(Kind::EqualSpacing | Kind::EqualAngles) => selection.lines.len() == 3,
+            Command::Constrain(_) => selection.lines.len() > 1,
+            _ => true,
+        }
+    }
+
+    /// Whether a command that switches something has it on.
+    pub(super) fn is_on(&self, command: Command) -> bool {
+        let (doc, selection) = (self.project.drawing.doc(), &self.selection);
+        match command {
+            Command::Snap => self.project.setup.snap,
+            Command::Show(overlay) => self.preferences.shows(overlay),
+            Command::SidePanel => self.preferences.side_panel,
+            Command::Table => self.preferences.table,
+            Command::Dark => self.preferences.dark,
+            Command::Lock => {
+                let walls = selection.faces.iter().flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.line);
+                self.is_enabled(command) && walls.chain(selection.lines.iter().copied()).all(|line| doc.lines[line].hold == Hold::Locked)
+            }
+            Command::Auxiliary => self.is_enabled(command) && selection.lines.iter().all(|&line| doc.lines[line].auxiliary),
+            Command::Courtyard => self.is_enabled(command) && selection.faces.iter().all(|&face| doc.faces[face].cover == Cover::Courtyard),
+            _ => false,
+        }
+    }
+
+    pub(super) fn perform(&mut self, command: Command) -> Task<Message> {
+        self.menu = None;
+        if !self.is_enabled(command) {
+            return Task::none();
+        }
+        self.finish_typing();
+        let on = !self.is_on(command);
+        match command {
+            Command::New => return self.update_files(super::files::Message::Blank),
+            Command::Open => return self.ask(Purpose::Open),
+            Command::AddImagery => return self.ask(Purpose::Imagery),
+            Command::AddReference => return self.ask(Purpose::Reference),
+            Command::AddEditable => return self.ask(Purpose::Editable),
+            Command::SaveAs => return self.ask(Purpose::SaveAs),
+            Command::Export => return self.ask(Purpose::Export),
+            Command::Quit => return self.quit(),
+            Command::Snap => self.project.setup.snap = on,
+            Command::ZoomIn => self.zoom(ZOOM_STEP, self.map.view.middle()),
+            Command::ZoomOut => self.zoom(ZOOM_STEP.recip(), self.map.view.middle()),
+            Command::ZoomAll => self.zoom_to_all(),
+            Command::ZoomSelection => self.map.view.show(self.selection.bounds(self.project.drawing.doc())),
+            Command::NextProblem => self.next_problem(),
+            Command::Show(overlay) if on => _ = self.preferences.overlays.insert(overlay),
+            Command::Show(overlay) => _ = self.preferences.overlays.remove(&overlay),
+            Command::SidePanel => self.preferences.side_panel = on,
+            Command::Table => self.preferences.table = on,
+            Command::Dark => self.preferences.dark = on,
+            Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+            _ => self.edit(command, on),
+        }
+        Task::none()
+    }
+
+    fn edit(&mut self, command: Command, on: bool) {
+        let (drawing, selection) = (&mut self.project.drawing, &self.selection);
+        let (lines, faces) = (Vec::from_iter(selection.lines.iter().copied()), Vec::from_iter(selection.faces.iter().copied()));
+        let mut outcome = Ok(());
+        match command {
+            Command::Undo if self.gestures.is_clicking() => self.gestures.take_back_click(),
+            Command::Undo => _ = drawing.undo(),
+            Command::Redo => _ = drawing.redo(),
+            Command::SelectAll => self.selection = Selection::within(drawing.doc(), drawing.doc().bounds().unwrap_or_default()),
+            Command::Copy => self.clipboard = drawing.doc().copy(&lines, &faces),
+            Command::Paste => {
+                let place = self.map.view.to_ground(self.gestures.cursor.unwrap_or(self.map.view.middle()));
+                let pasted = self.clipboard.as_ref().map(|clipboard| drawing.paste(clipboard, place));
+                self.selection = Selection::of_lines(drawing.doc(), &pasted.unwrap_or_default());
+            }
+            Command::Delete => {
+                let (constraints, features) = (Vec::from_iter(selection.constraints.iter().copied()), Vec::from_iter(selection.features.iter().copied()));
+                outcome = drawing.delete(&constraints, &lines, &faces, &features).map(|()| self.selection = Selection::default());
+            }
+            Command::Lock => drawing.set_locked(&selection.all_lines(drawing.doc()), on),
+            Command::Auxiliary => drawing.set_auxiliary(&lines, on),
+            Command::Courtyard => drawing.set_courtyard(&faces, on),
+            Command::Join => outcome = drawing.join(&faces),
+            Command::Separate => outcome = drawing.separate(&faces),
+            Command::Constrain(kind) => outcome = drawing.constrain(kind, &lines),
+            _ => {}
+        }
+        self.report(outcome);
+    }
+
+    pub(super) fn zoom(&mut self, factor: f64, about: iced::Point) {
+        self.map.view.zoom(factor, about);
+        self.follow_the_view();
+    }
+
+    /// While nothing is drawn, keeps the ground frame under the view, so that work starts true to scale.
+    pub(super) fn follow_the_view(&mut self) {
+        /// A wider view is for finding the place, not for drawing.
+        const WORKING_WIDTH_M: f64 = 200_000.0;
+        let view = &mut self.map.view;
+        if view.visible().width() > WORKING_WIDTH_M || self.gestures.is_clicking() || !self.project.is_pristine() {
+            return;
+        }
+        let Some((link, _)) = &self.readout else { return };
+        let centre = view.visible().center();
+        let beside = link.to_map(centre + (view.pixel(), 0.0));
+        if self.project.work_near(centre) == Ok(true)
+            && let Some(beside) = self.project.setup.frame.link(None).ok().zip(beside).and_then(|(link, map)| link.to_ground(map))
+        {
+            view.place(crate::geometry::Point::ZERO, beside.to_vec2().length());
+        }
+    }
+
+    pub(super) fn zoom_to_all(&mut self) {
+        let drawn = self.project.drawing.doc().bounds();
+        let layers = self.project.setup.layers.clone();
+        let shown = (0..layers.len()).filter(|&at| layers[at].visible && self.preferences.allows(&layers[at].address));
+        let images: Vec<_> = shown.filter_map(|at| Some((layers[at].address.is_xyz(), self.project.imagery(at).ok()?.bounds()))).collect();
+        // A map of the world is a backdrop, unless there is nothing else.
+        let local = images.iter().filter(|(world, _)| !world).map(|&(_, bounds)| bounds).chain(drawn).reduce(|a, b| a.union(b));
+        if let Some(bounds) = local.or(images.first().map(|&(_, bounds)| bounds)) {
+            self.map.view.fit(bounds);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Everything that a menu, a button or a key can ask for. The menus, the toolbar and the sheet of shortcuts are all
+//! made from the tables here.
+
+use iced::keyboard::key::Named;
+use iced::keyboard::{Key, Modifiers};
+
+use super::preferences::Overlay;
+use crate::infer::Kind;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    New,
+    Open,
+    AddImagery,
+    AddReference,
+    AddEditable,
+    SaveAs,
+    Export,
+    Quit,
+    Undo,
+    Redo,
+    Copy,
+    Paste,
+    Delete,
+    SelectAll,
+    Lock,
+    Auxiliary,
+    Courtyard,
+    Join,
+    Separate,
+    Constrain(Kind),
+    Snap,
+    ZoomIn,
+    ZoomOut,
+    ZoomAll,
+    ZoomSelection,
+    NextProblem,
+    Show(Overlay),
+    SidePanel,
+    Table,
+    Dark,
+    Shortcuts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Menu {
+    File,
+    Edit,
+    Constrain,
+    View,
+    Help,
+}
+
+use Command::*;
+
+impl Menu {
+    pub const ALL: [Self; 5] = [Self::File, Self::Edit, Self::Constrain, Self::View, Self::Help];
+
+    /// In groups.
+    pub fn commands(self) -> &'static [&'static [Command]] {
+        match self {
+            Self::File => &[&[New, Open], &[AddImagery, AddReference, AddEditable], &[SaveAs, Export], &[Quit]],
+            Self::Edit => &[&[Undo, Redo], &[Copy, Paste, Delete, SelectAll], &[Lock, Auxiliary, Courtyard], &[Join, Separate], &[Snap]],
+            Self::Constrain => &[
+                &[Constrain(Kind::Orthogonal), Constrain(Kind::Parallel), Constrain(Kind::Diagonal), Constrain(Kind::Collinear)],
+                &[Constrain(Kind::Concurrent), Constrain(Kind::EqualSpacing), Constrain(Kind::EqualAngles)],
+            ],
+            Self::View => &[
+                &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection, NextProblem],
+                &[Show(Overlay::Faces), Show(Overlay::Constraints), Show(Overlay::Strokes), Show(Overlay::Confidence), Show(Overlay::Components)],
+                &[SidePanel, Table, Dark],
+            ],
+            Self::Help => &[&[Shortcuts]],
+        }
+    }
+}
+
+pub const TOOLBAR: [&[Command]; 5] = [
+    &[Open, Export],
+    &[Undo, Redo, Delete],
+    &[Snap],
+    &[ZoomAll, Show(Overlay::Faces), Show(Overlay::Constraints), Show(Overlay::Strokes), Show(Overlay::Confidence)],
+    &[Table, SidePanel],
+];
+
+impl Command {
+    /// Its label, and its keys, the usual one first.
+    fn describe(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            New => ("New blank sheet", &["Ctrl+N"]),
+            Open => ("Open…", &["Ctrl+O"]),
+            AddImagery => ("Add imagery…", &["Ctrl+I"]),
+            AddReference => ("Add a reference layer…", &["Ctrl+R"]),
+            AddEditable => ("Add a layer for editing…", &["Ctrl+Shift+O"]),
+            SaveAs => ("Save as…", &["Ctrl+S", "Ctrl+Shift+S"]),
+            Export => ("Export…", &["Ctrl+E"]),
+            Quit => ("Quit", &["Ctrl+Q"]),
+            Undo => ("Undo", &["Ctrl+Z"]),
+            Redo => ("Redo", &["Ctrl+Shift+Z", "Ctrl+Y"]),
+            Copy => ("Copy", &["Ctrl+C"]),
+            Paste => ("Paste at the pointer", &["Ctrl+V"]),
+            Delete => ("Delete", &["Delete"]),
+            SelectAll => ("Select all", &["Ctrl+A"]),
+            Lock => ("Locked", &["L"]),
+            Auxiliary => ("Auxiliary line", &["X"]),
+            Courtyard => ("Courtyard", &["H"]),
+            Join => ("Join buildings", &["J"]),
+            Separate => ("Separate planes", &["Shift+J"]),
+            Constrain(Kind::Orthogonal) => ("Make square", &["Q"]),
+            Constrain(Kind::Parallel) => ("Make parallel", &["P"]),
+            Constrain(Kind::Concurrent) => ("Make them meet", &["M"]),
+            Constrain(Kind::Diagonal) => ("Make 45°", &[]),
+            Constrain(Kind::Collinear) => ("Put on one line", &[]),
+            Constrain(Kind::EqualSpacing) => ("Space equally", &[]),
+            Constrain(_) => ("Make angles equal", &[]),
+            Snap => ("Snap to the image", &["S"]),
+            ZoomIn => ("Zoom in", &["+", "=", "Shift+="]),
+            ZoomOut => ("Zoom out", &["-"]),
+            ZoomAll => ("Zoom to everything", &["F"]),
+            ZoomSelection => ("Zoom to the selection", &["Z"]),
+            NextProblem => ("Next problem", &["N"]),
+            Show(Overlay::Faces) => ("Tinted faces", &["1"]),
+            Show(Overlay::Constraints) => ("Constraint marks", &["2"]),
+            Show(Overlay::Strokes) => ("Raw strokes", &["3"]),
+            Show(Overlay::Confidence) => ("Confidence regions", &["4"]),
+            Show(Overlay::Components) => ("A colour for each component", &["5"]),
+            SidePanel => ("Side panel", &["Tab"]),
+            Table => ("Attribute table", &["T"]),
+            Dark => ("Dark theme", &[]),
+            Shortcuts => ("Shortcuts", &["F1"]),
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.describe().0
+    }
+
+    /// Empty if it has none.
+    pub fn shortcut(self) -> String {
+        let keys = self.describe().1.first().copied().unwrap_or_default();
+        if cfg!(target_os = "macos") { keys.replace("Ctrl", "Cmd") } else { keys.into() }
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Menu::ALL.into_iter().flat_map(|menu| menu.commands().iter().copied().flatten().copied())
+    }
+
+    pub fn for_key(key: &Key, modifiers: Modifiers) -> Option<Self> {
+        let name = match key {
+            Key::Character(text) => text.to_uppercase(),
+            Key::Named(Named::Backspace) => "Delete".into(),
+            Key::Named(named) => format!("{named:?}"),
+            Key::Unidentified => return None,
+        };
+        let held = [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (modifiers.shift(), "Shift+")];
+        let keys: String = held.into_iter().filter(|(held, _)| *held).map(|(_, prefix)| prefix).chain([name.as_str()]).collect();
+        Self::all().find(|command| command.describe().1.contains(&keys.as_str()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_commands_share_a_key() {
+        let keys: Vec<&str> = Command::all().flat_map(|command| command.describe().1).copied().collect();
+        assert_eq!(keys.len(), keys.iter().collect::<std::collections::BTreeSet<_>>().len());
+    }
+}

@@ -1,0 +1,178 @@
+//! What is drawn over the imagery.
+
+use std::f64::consts::TAU;
+
+use iced::Color;
+use iced::widget::canvas::Frame;
+
+use super::glyphs;
+use super::pen::{Pen, pieces};
+use crate::app::App;
+use crate::app::preferences::Overlay;
+use crate::app::theme::ink;
+use crate::drawing::{Cover, Document, Hold, Id, Line, Precision, Role};
+use crate::geometry::{Point, Rect, Segment, Vec2, ring};
+use crate::solve::LineId;
+
+const LINE_PX: f32 = 1.6;
+/// Confidence regions hold the truth with this probability.
+const CONFIDENCE: f64 = 0.95;
+/// Lengths are written beside at most this many selected lines, and only on those this many pixels long.
+const LABELS: (usize, f64) = (24, 64.0);
+/// A larger selection is shown by its lines alone.
+const MOST_TINTED: usize = 400;
+
+pub fn colour(line: &Line) -> Color {
+    match line.hold {
+        _ if line.auxiliary => ink::AUXILIARY,
+        Hold::Imported | Hold::Locked => ink::HELD,
+        Hold::Free if line.confirmed().next().is_some() => ink::CONFIRMED,
+        Hold::Free => ink::LINE,
+    }
+}
+
+pub fn drawing(frame: &mut Frame, app: &App) {
+    let (doc, shows) = (app.project.drawing.doc(), |overlay| app.preferences.shows(overlay));
+    let pen = &mut Pen::new(frame, &app.map.view);
+    if !app.map.crowd.is_crowded() {
+        let mut visible = doc.line_index.within(pen.window);
+        visible.retain(|&line| doc.lines[line].segment.touches(pen.window));
+        if shows(Overlay::Faces) {
+            let roofs = doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
+            roofs.flat_map(|face| doc.plane(face).polygons).for_each(|polygon| pen.fill(polygon.rings(), ink::ROOF));
+        }
+        features(pen, doc);
+        if shows(Overlay::Confidence) {
+            confidence(pen, doc, &visible);
+        }
+        if shows(Overlay::Strokes) {
+            let mut strokes: Vec<_> = visible.iter().flat_map(|&line| doc.lines[line].marks.all()).map(|mark| mark.stroke).collect();
+            strokes.sort_unstable();
+            strokes.dedup();
+            pen.lines([(ink::STROKE, strokes.into_iter().filter_map(|id| doc.strokes.get(id)).flat_map(|it| pieces(&it.points)).collect())], 1.0);
+        }
+        lines(pen, doc, &visible, shows(Overlay::Components));
+    }
+    selection(pen, app);
+    glyphs::draw(pen.frame, &app.map.glyphs);
+    scale_bar(pen, app);
+}
+
+fn features(pen: &mut Pen, doc: &Document) {
+    let visible = doc.feature_index.within(pen.window);
+    let edges = |role| visible.iter().map(|&id| &doc.features[id]).filter(|it| it.role == role).flat_map(|it| it.edges()).collect();
+    pen.lines([(ink::REFERENCE, edges(Role::Reference))], 1.0);
+    pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX);
+}
+
+fn lines(pen: &mut Pen, doc: &Document, visible: &[LineId], by_component: bool) {
+    let mut groups: Vec<(Color, Vec<Segment>)> = Vec::new();
+    let mut add = |colour: Color, line: LineId| match groups.iter_mut().find(|group| group.0 == colour) {
+        Some(group) => group.1.push(doc.lines[line].segment),
+        None => groups.push((colour, vec![doc.lines[line].segment])),
+    };
+    let (auxiliary, solid): (Vec<LineId>, Vec<LineId>) = visible.iter().partition(|&&line| doc.lines[line].auxiliary);
+    if by_component {
+        for component in doc.components(solid.iter().copied()) {
+            let stroke = doc.lines[component[0]].marks.all()[0].stroke.number();
+            let colour = ink::COMPONENTS[stroke as usize % ink::COMPONENTS.len()];
+            component.into_iter().filter(|&line| !doc.lines[line].auxiliary).for_each(|line| add(colour, line));
+        }
+    } else {
+        solid.iter().for_each(|&line| add(colour(&doc.lines[line]), line));
+    }
+    pen.dashed(auxiliary.iter().map(|&line| doc.lines[line].segment).collect(), ink::AUXILIARY);
+    pen.lines(groups, LINE_PX);
+    for line in solid.iter().map(|&line| &doc.lines[line]) {
+        (0..2).filter(|&end| line.ends[end].is_none()).for_each(|end| pen.dot(line.segment.ends()[end], 2.5, ink::TROUBLE));
+    }
+}
+
+/// The hyperbola round each adjusted line, and the ellipse round each of its ends.
+fn confidence(pen: &mut Pen, doc: &Document, visible: &[LineId]) {
+    const STEPS: usize = 20;
+    let factor = (-2.0 * (1.0 - CONFIDENCE).ln()).sqrt();
+    let (mut precision, mut ellipses) = (Precision::new(doc), Vec::new());
+    for &id in visible {
+        let Some(line) = precision.line(id) else { continue };
+        let Segment(from, to) = doc.lines[id].segment;
+        let branch = |side: f64| {
+            let places = (0..=STEPS).map(move |step| from.lerp(to, 1.3 * step as f64 / STEPS as f64 - 0.15));
+            places.map(move |point| point + line.axis.normal() * side * factor * line.variance_at(point).sqrt())
+        };
+        pen.fill([branch(1.0).chain(branch(-1.0).rev()).collect::<Vec<Point>>()], ink::SELECTED.scale_alpha(0.35));
+        for end in (0..2).filter_map(|end| precision.end(id, end)) {
+            let (along, across) = (end.direction * end.along_variance.sqrt(), end.direction.turn_90() * end.across_variance.sqrt());
+            let turns = (0..STEPS).map(|step| Vec2::from_angle(TAU * step as f64 / STEPS as f64) * factor);
+            ellipses.extend(ring::sides(&turns.map(|turn| end.point + along * turn.x + across * turn.y).collect::<Vec<_>>()));
+        }
+    }
+    pen.lines([(ink::SELECTED, ellipses)], 0.8);
+}
+
+fn selection(pen: &mut Pen, app: &App) {
+    let (doc, selection) = (app.project.drawing.doc(), &app.selection);
+    let tint = ink::SELECTED.scale_alpha(0.22);
+    let constrained = selection.constraints.iter().filter_map(|&id| doc.listed(id)).flat_map(|listed| listed.lines);
+    let mut sides: Vec<Segment> = selection.lines.iter().copied().chain(constrained).map(|line| doc.lines[line].segment).collect();
+    for &face in &selection.faces {
+        if selection.faces.len() > MOST_TINTED {
+            sides.extend(ring::sides(&doc.faces[face].points()));
+            continue;
+        }
+        doc.plane(face).polygons.iter().for_each(|polygon| pen.fill(polygon.rings(), tint));
+        // A whole building is measured round its footprint, and a plane round itself.
+        let building = doc.faces[face].building;
+        let whole = doc.faces[face].cover == Cover::Roof && doc.faces_of(building).iter().all(|face| selection.faces.contains(face));
+        let first = doc.faces_of(building).iter().find(|&&face| doc.faces[face].cover == Cover::Roof) == Some(&face);
+        if !whole || first {
+            sides.extend(if whole { doc.footprint(building) } else { doc.plane(face) }.sides.into_iter().map(|(_, side)| side));
+        }
+    }
+    sides.extend(selection.features.iter().flat_map(|&id| doc.features[id].edges()));
+    pen.lines([(ink::SELECTED, sides.clone())], LINE_PX + 0.8);
+    if sides.len() <= LABELS.0 && selection.constraints.is_empty() {
+        for side in sides.into_iter().filter(|side| side.length() > LABELS.1 * pen.view.pixel()) {
+            let normal = side.axis().normal();
+            let clear = (14.0 + 20.0 * normal.x.abs()) * pen.view.pixel();
+            pen.label(app.measure(side.length(), false), pen.view.to_screen(side.midpoint() - normal * clear));
+        }
+    }
+    selection.place(doc).into_iter().for_each(|point| pen.dot(point, 5.0, ink::SELECTED));
+}
+
+fn scale_bar(pen: &mut Pen, app: &App) {
+    /// The longest that the bar may be, and its distance from the corner, in pixels.
+    const LONGEST: f64 = 140.0;
+    const MARGIN: f32 = 14.0;
+    let view = pen.view;
+    // Over the whole world no one scale holds.
+    if app.project.setup.frame.is_worldwide() {
+        return;
+    }
+    let decade = 10_f64.powf((LONGEST * view.pixel()).log10().floor());
+    let length = [5.0, 2.0, 1.0].into_iter().map(|step| step * decade).find(|&length| length <= LONGEST * view.pixel()).unwrap_or(decade);
+    let left = view.to_ground(iced::Point::new(MARGIN + 0.5, view.size.height - MARGIN + 0.5));
+    let (right, tick) = (left + (length, 0.0), Vec2::new(0.0, 6.0 * view.pixel()));
+    pen.lines([(Color::WHITE, pieces(&[left + tick, left, right, right + tick]).collect())], 1.0);
+    let text = match app.unit() {
+        "m" if length >= 1000.0 => format!("{} km", length / 1000.0),
+        unit => format!("{length:.*} {unit}", (-decade.log10()).round().max(0.0) as usize),
+    };
+    pen.label(text, view.to_screen(left.midpoint(right) + tick * 2.2));
+}
+
+/// The stroke, the corners or the box that the pointer is making.
+pub fn gesture(frame: &mut Frame, app: &App) {
+    let (gestures, pen) = (&app.gestures, &mut Pen::new(frame, &app.map.view));
+    let cursor = gestures.cursor.map(|at| pen.view.to_ground(at));
+    pen.lines([(ink::STROKE, pieces(gestures.stroke()).chain(pieces(gestures.corners())).collect())], 2.0);
+    pen.dashed(gestures.corners().last().zip(cursor).map(|(&last, cursor)| Segment(last, cursor)).into_iter().collect(), ink::STROKE);
+    gestures.corners().iter().for_each(|&corner| pen.dot(corner, 3.0, ink::STROKE));
+    if let Some((from, to)) = gestures.box_corner().zip(cursor) {
+        let Rect { x0, y0, x1, y1 } = Rect::from_points(from, to);
+        let corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from);
+        pen.fill([corners], ink::SELECTED.scale_alpha(0.15));
+        pen.dashed(ring::sides(&corners).collect(), ink::SELECTED);
+    }
+}
