@@ -18,13 +18,6 @@
 // The edits that only the window makes have no caller without it.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default))
-    }};
-}
-
 #[cfg(feature = "gui")]
 mod app;
 mod cli;

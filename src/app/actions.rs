@@ -20,7 +20,9 @@ impl App {
         let clicking = self.gestures.is_clicking();
         match key {
             Key::Named(Named::Escape) => self.escape(),
-            Key::Named(Named::Enter) if matches!(self.dialog, Some(Dialog::Notice { .. } | Dialog::Shortcuts)) => self.dialog = None,
+            Key::Named(Named::Enter) if matches!(self.dialog, Some(Dialog::Notice { .. } | Dialog::Shortcuts)) => {
+                self.dialog = None
+            }
             _ if self.dialog.is_some() || self.gestures.is_busy() => {}
             Key::Named(Named::Enter) if clicking => self.finish_clicks(false),
             Key::Named(Named::Backspace) if clicking => self.gestures.take_back_click(),
@@ -37,7 +39,11 @@ impl App {
     fn escape(&mut self) {
         self.status = Status::Hint;
         self.project.drawing.cancel_preview();
-        if self.dialog.take().is_none() && self.menu.take().is_none() && !self.panels.cancel_typing() && !self.gestures.cancel() {
+        if self.dialog.take().is_none()
+            && self.menu.take().is_none()
+            && !self.panels.cancel_typing()
+            && !self.gestures.cancel()
+        {
             self.selection = Selection::default();
         }
     }
@@ -76,10 +82,16 @@ impl App {
             Command::Dark => self.preferences.dark,
             Command::Lock => {
                 let walls = selection.faces.iter().flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.line);
-                self.is_enabled(command) && walls.chain(selection.lines.iter().copied()).all(|line| doc.lines[line].hold == Hold::Locked)
+                self.is_enabled(command)
+                    && walls.chain(selection.lines.iter().copied()).all(|line| doc.lines[line].hold == Hold::Locked)
             }
-            Command::Auxiliary => self.is_enabled(command) && selection.lines.iter().all(|&line| doc.lines[line].auxiliary),
-            Command::Courtyard => self.is_enabled(command) && selection.faces.iter().all(|&face| doc.faces[face].cover == Cover::Courtyard),
+            Command::Auxiliary => {
+                self.is_enabled(command) && selection.lines.iter().all(|&line| doc.lines[line].auxiliary)
+            }
+            Command::Courtyard => {
+                self.is_enabled(command)
+                    && selection.faces.iter().all(|&face| doc.faces[face].cover == Cover::Courtyard)
+            }
             _ => false,
         }
     }
@@ -119,13 +131,16 @@ impl App {
 
     fn edit(&mut self, command: Command, on: bool) {
         let (drawing, selection) = (&mut self.project.drawing, &self.selection);
-        let (lines, faces) = (Vec::from_iter(selection.lines.iter().copied()), Vec::from_iter(selection.faces.iter().copied()));
+        let (lines, faces) =
+            (Vec::from_iter(selection.lines.iter().copied()), Vec::from_iter(selection.faces.iter().copied()));
         let mut outcome = Ok(());
         match command {
             Command::Undo if self.gestures.is_clicking() => self.gestures.take_back_click(),
             Command::Undo => _ = drawing.undo(),
             Command::Redo => _ = drawing.redo(),
-            Command::SelectAll => self.selection = Selection::within(drawing.doc(), drawing.doc().bounds().unwrap_or_default()),
+            Command::SelectAll => {
+                self.selection = Selection::within(drawing.doc(), drawing.doc().bounds().unwrap_or_default())
+            }
             Command::Copy => self.clipboard = drawing.doc().copy(&lines, &faces),
             Command::Paste => {
                 let place = self.map.view.to_ground(self.gestures.cursor.unwrap_or(self.map.view.middle()));
@@ -133,8 +148,13 @@ impl App {
                 self.selection = Selection::of_lines(drawing.doc(), &pasted.unwrap_or_default());
             }
             Command::Delete => {
-                let (constraints, features) = (Vec::from_iter(selection.constraints.iter().copied()), Vec::from_iter(selection.features.iter().copied()));
-                outcome = drawing.delete(&constraints, &lines, &faces, &features).map(|()| self.selection = Selection::default());
+                let (constraints, features) = (
+                    Vec::from_iter(selection.constraints.iter().copied()),
+                    Vec::from_iter(selection.features.iter().copied()),
+                );
+                outcome = drawing
+                    .delete(&constraints, &lines, &faces, &features)
+                    .map(|()| self.selection = Selection::default());
             }
             Command::Lock => drawing.set_locked(&selection.all_lines(drawing.doc()), on),
             Command::Auxiliary => drawing.set_auxiliary(&lines, on),
@@ -164,7 +184,8 @@ impl App {
         let centre = view.visible().center();
         let beside = link.to_map(centre + (view.pixel(), 0.0));
         if self.project.work_near(centre) == Ok(true)
-            && let Some(beside) = self.project.setup.frame.link(None).ok().zip(beside).and_then(|(link, map)| link.to_ground(map))
+            && let Some(beside) =
+                self.project.setup.frame.link(None).ok().zip(beside).and_then(|(link, map)| link.to_ground(map))
         {
             view.place(crate::geometry::Point::ZERO, beside.to_vec2().length());
         }
@@ -174,9 +195,12 @@ impl App {
         let drawn = self.project.drawing.doc().bounds();
         let layers = self.project.setup.layers.clone();
         let shown = (0..layers.len()).filter(|&at| layers[at].visible && self.preferences.allows(&layers[at].address));
-        let images: Vec<_> = shown.filter_map(|at| Some((layers[at].address.is_xyz(), self.project.imagery(at).ok()?.bounds()))).collect();
+        let images: Vec<_> = shown
+            .filter_map(|at| Some((layers[at].address.is_xyz(), self.project.imagery(at).ok()?.bounds())))
+            .collect();
         // A map of the world is a backdrop, unless there is nothing else.
-        let local = images.iter().filter(|(world, _)| !world).map(|&(_, bounds)| bounds).chain(drawn).reduce(|a, b| a.union(b));
+        let local =
+            images.iter().filter(|(world, _)| !world).map(|&(_, bounds)| bounds).chain(drawn).reduce(|a, b| a.union(b));
         if let Some(bounds) = local.or(images.first().map(|&(_, bounds)| bounds)) {
             self.map.view.fit(bounds);
         }

@@ -60,14 +60,31 @@ impl Menu {
     pub fn commands(self) -> &'static [&'static [Command]] {
         match self {
             Self::File => &[&[New, Open], &[AddImagery, AddReference, AddEditable], &[SaveAs, Export], &[Quit]],
-            Self::Edit => &[&[Undo, Redo], &[Copy, Paste, Delete, SelectAll], &[Lock, Auxiliary, Courtyard], &[Join, Separate], &[Snap]],
+            Self::Edit => &[
+                &[Undo, Redo],
+                &[Copy, Paste, Delete, SelectAll],
+                &[Lock, Auxiliary, Courtyard],
+                &[Join, Separate],
+                &[Snap],
+            ],
             Self::Constrain => &[
-                &[Constrain(Kind::Orthogonal), Constrain(Kind::Parallel), Constrain(Kind::Diagonal), Constrain(Kind::Collinear)],
+                &[
+                    Constrain(Kind::Orthogonal),
+                    Constrain(Kind::Parallel),
+                    Constrain(Kind::Diagonal),
+                    Constrain(Kind::Collinear),
+                ],
                 &[Constrain(Kind::Concurrent), Constrain(Kind::EqualSpacing), Constrain(Kind::EqualAngles)],
             ],
             Self::View => &[
                 &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection, NextProblem],
-                &[Show(Overlay::Faces), Show(Overlay::Constraints), Show(Overlay::Strokes), Show(Overlay::Confidence), Show(Overlay::Components)],
+                &[
+                    Show(Overlay::Faces),
+                    Show(Overlay::Constraints),
+                    Show(Overlay::Strokes),
+                    Show(Overlay::Confidence),
+                    Show(Overlay::Components),
+                ],
                 &[SidePanel, Table, Dark],
             ],
             Self::Help => &[&[Shortcuts]],
@@ -153,7 +170,8 @@ impl Command {
             Key::Unidentified => return None,
         };
         let held = [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (modifiers.shift(), "Shift+")];
-        let keys: String = held.into_iter().filter(|(held, _)| *held).map(|(_, prefix)| prefix).chain([name.as_str()]).collect();
+        let keys: String =
+            held.into_iter().filter(|(held, _)| *held).map(|(_, prefix)| prefix).chain([name.as_str()]).collect();
         Self::all().find(|command| command.describe().1.contains(&keys.as_str()))
     }
 }

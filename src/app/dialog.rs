@@ -3,7 +3,9 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use iced::widget::{Column, Row, button, center, column, container, opaque, operation, row, scrollable, space, text, text_input};
+use iced::widget::{
+    Column, Row, button, center, column, container, opaque, operation, row, scrollable, space, text, text_input,
+};
 use iced::{Center, Element, Fill, Task};
 
 use super::{App, theme, welcome};
@@ -13,9 +15,11 @@ use crate::raster::Address;
 
 const PATH_FIELD: &str = "path";
 const MOST_LISTED: usize = 200;
-const FORMATS: [(&str, &str); 4] = [("GeoJSON", "geojson"), ("Shapefile", "shp"), ("GeoPackage", "gpkg"), ("FlatGeobuf", "fgb")];
+const FORMATS: [(&str, &str); 4] =
+    [("GeoJSON", "geojson"), ("Shapefile", "shp"), ("GeoPackage", "gpkg"), ("FlatGeobuf", "fgb")];
 /// Files that only accompany another.
-const SIDECARS: [&str; 14] = ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "tfw", "jgw", "pgw", "wld", "ovr", "aux", "eaves-journal"];
+const SIDECARS: [&str; 14] =
+    ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "tfw", "jgw", "pgw", "wld", "ovr", "aux", "eaves-journal"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Purpose {
@@ -34,11 +38,27 @@ impl Purpose {
     fn words(self) -> (&'static str, &'static str, &'static str) {
         match self {
             Self::Open => ("Open", "An image, a folder of tiles, a project, or a vector file to edit.", "Open"),
-            Self::Imagery => ("Add imagery", "An image, a folder of tiles, or the address of an XYZ ({z}/{x}/{y}), WMS or GeoTIFF server.", "Add"),
-            Self::Reference => ("Add a reference layer", "GeoJSON, a shapefile (zipped too) or a GeoPackage. Strokes snap to it; it is not exported.", "Add"),
-            Self::Editable => ("Add a layer for editing", "Its attributes are kept, and what you do not touch is exported unchanged.", "Add"),
+            Self::Imagery => (
+                "Add imagery",
+                "An image, a folder of tiles, or the address of an XYZ ({z}/{x}/{y}), WMS or GeoTIFF server.",
+                "Add",
+            ),
+            Self::Reference => (
+                "Add a reference layer",
+                "GeoJSON, a shapefile (zipped too) or a GeoPackage. Strokes snap to it; it is not exported.",
+                "Add",
+            ),
+            Self::Editable => (
+                "Add a layer for editing",
+                "Its attributes are kept, and what you do not touch is exported unchanged.",
+                "Add",
+            ),
             Self::SaveAs => ("Save as", "Every edit is written to this project from now on.", "Save"),
-            Self::Export => ("Export", "GeoJSON is in WGS 84. The other formats keep the project's CRS unless you name another.", "Export"),
+            Self::Export => (
+                "Export",
+                "GeoJSON is in WGS 84. The other formats keep the project's CRS unless you name another.",
+                "Export",
+            ),
             Self::Locate(_) => ("Locate the image", "Where is it now?", "Use"),
         }
     }
@@ -97,16 +117,30 @@ impl Prompt {
 
     fn folder(&self) -> PathBuf {
         let is_folder = self.text.ends_with(['/', MAIN_SEPARATOR]);
-        let path = if is_folder { self.text.trim().into() } else { self.path().parent().map(Path::to_owned).unwrap_or_default() };
+        let path = if is_folder {
+            self.text.trim().into()
+        } else {
+            self.path().parent().map(Path::to_owned).unwrap_or_default()
+        };
         if path.as_os_str().is_empty() { ".".into() } else { path }
     }
 
     fn set(&mut self, text: String) {
         (self.text, self.replace, self.error) = (text, false, None);
-        let start = self.text.rsplit(['/', MAIN_SEPARATOR]).next().filter(|_| !self.purpose.writes()).unwrap_or_default().to_lowercase();
+        let start = self
+            .text
+            .rsplit(['/', MAIN_SEPARATOR])
+            .next()
+            .filter(|_| !self.purpose.writes())
+            .unwrap_or_default()
+            .to_lowercase();
         let entries = self.folder().read_dir().into_iter().flatten().flatten();
         let names = entries.map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path().is_dir()));
-        let shown = |name: &str| !name.starts_with('.') && name.to_lowercase().starts_with(&start) && !SIDECARS.contains(&extension(Path::new(name)).as_str());
+        let shown = |name: &str| {
+            !name.starts_with('.')
+                && name.to_lowercase().starts_with(&start)
+                && !SIDECARS.contains(&extension(Path::new(name)).as_str())
+        };
         self.entries = names.filter(|(name, _)| shown(name)).collect();
         self.entries.sort_by_key(|(name, is_folder)| (!is_folder, name.to_lowercase()));
         self.entries.truncate(MOST_LISTED);
@@ -114,12 +148,29 @@ impl Prompt {
 
     fn view(&self) -> Element<'_, Message> {
         let (title, help, verb) = self.purpose.words();
-        let field = text_input("Type or paste a path", &self.text).id(PATH_FIELD).on_input(Message::Typed).on_submit(Message::Submit);
+        let field = text_input("Type or paste a path", &self.text)
+            .id(PATH_FIELD)
+            .on_input(Message::Typed)
+            .on_submit(Message::Submit);
         let folder = self.folder();
-        let entry = |label: String, path: PathBuf| button(text(label)).width(Fill).padding([2, 8]).style(theme::quiet(false)).on_press(Message::Picked(path)).into();
-        let up = folder.canonicalize().ok().and_then(|folder| Some(entry(format!("..{MAIN_SEPARATOR}"), folder.parent()?.into())));
-        let entries = self.entries.iter().map(|(name, is_folder)| entry(if *is_folder { format!("{name}{MAIN_SEPARATOR}") } else { name.clone() }, folder.join(name)));
-        let list = container(scrollable(Column::with_children(up.into_iter().chain(entries))).height(190).width(Fill)).padding(3).style(theme::card);
+        let entry = |label: String, path: PathBuf| {
+            button(text(label))
+                .width(Fill)
+                .padding([2, 8])
+                .style(theme::quiet(false))
+                .on_press(Message::Picked(path))
+                .into()
+        };
+        let up = folder
+            .canonicalize()
+            .ok()
+            .and_then(|folder| Some(entry(format!("..{MAIN_SEPARATOR}"), folder.parent()?.into())));
+        let entries = self.entries.iter().map(|(name, is_folder)| {
+            entry(if *is_folder { format!("{name}{MAIN_SEPARATOR}") } else { name.clone() }, folder.join(name))
+        });
+        let list = container(scrollable(Column::with_children(up.into_iter().chain(entries))).height(190).width(Fill))
+            .padding(3)
+            .style(theme::card);
         let buttons = row![
             theme::plain("Browse…", Some(Message::Browse)),
             space::horizontal(),
@@ -128,20 +179,45 @@ impl Prompt {
         ];
         let error = self.error.as_ref().map(|error| text(error).style(text::warning));
         let options = (self.purpose == Purpose::Export).then(|| self.view_export_options());
-        column![theme::heading(title), theme::muted(help), field, list, options, error, buttons.spacing(8)].spacing(10).width(580).into()
+        column![theme::heading(title), theme::muted(help), field, list, options, error, buttons.spacing(8)]
+            .spacing(10)
+            .width(580)
+            .into()
     }
 
     fn view_export_options(&self) -> Element<'_, Message> {
-        let choice = |label: &'static str, on: bool, message| button(text(label)).padding([3, 9]).style(theme::quiet(on)).on_press(message).into();
+        let choice = |label: &'static str, on: bool, message| {
+            button(text(label)).padding([3, 9]).style(theme::quiet(on)).on_press(message).into()
+        };
         let path = self.path();
-        let formats = FORMATS.map(|(label, it)| choice(label, extension(&path) == it, Message::Typed(path.with_extension(it).display().to_string())));
+        let formats = FORMATS.map(|(label, it)| {
+            choice(label, extension(&path) == it, Message::Typed(path.with_extension(it).display().to_string()))
+        });
         let package = Format::of(&path) == Ok(Format::Gis(Gis::GeoPackage));
-        let layers = [("All", None), ("Buildings", Some(Layer::Buildings)), ("Roof planes", Some(Layer::Planes)), ("Faces", Some(Layer::Faces)), ("Lines", Some(Layer::Curves))];
+        let layers = [
+            ("All", None),
+            ("Buildings", Some(Layer::Buildings)),
+            ("Roof planes", Some(Layer::Planes)),
+            ("Faces", Some(Layer::Faces)),
+            ("Lines", Some(Layer::Curves)),
+        ];
         let chosen = self.layer.or((!package).then_some(Layer::Buildings));
-        let layers = layers.into_iter().skip(usize::from(!package)).map(|(label, layer)| choice(label, chosen == layer, Message::Layer(layer)));
-        let crs = text_input("the project's, or a code such as EPSG:25832", &self.crs).on_input(Message::Crs).on_submit(Message::Submit);
-        let line = |label, content: Element<'static, Message>| row![theme::muted(label).width(56), content].align_y(Center);
-        column![line("Format", Row::from_iter(formats).into()), line("Layer", Row::from_iter(layers).into()), line("CRS", crs.into())].spacing(6).into()
+        let layers = layers
+            .into_iter()
+            .skip(usize::from(!package))
+            .map(|(label, layer)| choice(label, chosen == layer, Message::Layer(layer)));
+        let crs = text_input("the project's, or a code such as EPSG:25832", &self.crs)
+            .on_input(Message::Crs)
+            .on_submit(Message::Submit);
+        let line =
+            |label, content: Element<'static, Message>| row![theme::muted(label).width(56), content].align_y(Center);
+        column![
+            line("Format", Row::from_iter(formats).into()),
+            line("Layer", Row::from_iter(layers).into()),
+            line("CRS", crs.into())
+        ]
+        .spacing(6)
+        .into()
     }
 }
 
@@ -149,8 +225,16 @@ impl App {
     /// Asks for a path, starting beside the project or its imagery.
     pub(super) fn ask(&mut self, purpose: Purpose) -> Task<super::Message> {
         let named = self.project.path().filter(|path| !recovery::is_recovery(path));
-        let image = self.project.setup.layers.iter().find_map(|layer| if let Address::Path(path) = &layer.address { Some(path.as_path()) } else { None });
-        let like = named.or(image).or(self.preferences.recent.first().map(PathBuf::as_path)).and_then(|path| std::path::absolute(path).ok());
+        let image = self
+            .project
+            .setup
+            .layers
+            .iter()
+            .find_map(|layer| if let Address::Path(path) = &layer.address { Some(path.as_path()) } else { None });
+        let like = named
+            .or(image)
+            .or(self.preferences.recent.first().map(PathBuf::as_path))
+            .and_then(|path| std::path::absolute(path).ok());
         let folder = like.as_deref().and_then(Path::parent).filter(|folder| folder.is_dir()).map(Path::to_owned);
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let stem = named.or(image).and_then(Path::file_stem).map_or("drawing".into(), |stem| stem.to_string_lossy());
@@ -159,7 +243,15 @@ impl App {
             Purpose::Export => format!("{stem}-buildings.geojson"),
             _ => String::new(),
         };
-        let mut prompt = Prompt { purpose, text: String::new(), entries: Vec::new(), layer: None, crs: String::new(), replace: false, error: None };
+        let mut prompt = Prompt {
+            purpose,
+            text: String::new(),
+            entries: Vec::new(),
+            layer: None,
+            crs: String::new(),
+            replace: false,
+            error: None,
+        };
         let last = self.exported.clone().filter(|_| purpose == Purpose::Export);
         prompt.set(last.unwrap_or_else(|| folder.join(name)).display().to_string());
         self.dialog = Some(Dialog::Prompt(prompt));
@@ -180,10 +272,14 @@ impl App {
             Message::Layer(layer) => prompt.layer = layer,
             Message::Crs(crs) => prompt.crs = crs,
             Message::Browse => {
-                let chooser = rfd::AsyncFileDialog::new().set_title(prompt.purpose.words().0).set_directory(prompt.folder());
+                let chooser =
+                    rfd::AsyncFileDialog::new().set_title(prompt.purpose.words().0).set_directory(prompt.folder());
                 let (writes, name) = (prompt.purpose.writes(), Address::new(prompt.path()).name());
-                let chosen = async move { if writes { chooser.set_file_name(name).save_file().await } else { chooser.pick_file().await } };
-                task = Task::future(chosen).and_then(|file| Task::done(super::Message::Dialog(Message::Picked(file.path().into()))));
+                let chosen = async move {
+                    if writes { chooser.set_file_name(name).save_file().await } else { chooser.pick_file().await }
+                };
+                task = Task::future(chosen)
+                    .and_then(|file| Task::done(super::Message::Dialog(Message::Picked(file.path().into()))));
             }
             Message::Submit => match self.answer(&mut prompt) {
                 Ok(()) => return task,
@@ -198,10 +294,14 @@ impl App {
         let close = Some(super::Message::Dialog(Message::Close));
         let content: Element<'_, super::Message> = match self.dialog.as_ref()? {
             Dialog::Prompt(prompt) => prompt.view().map(super::Message::Dialog),
-            Dialog::Shortcuts => column![welcome::shortcuts(), theme::primary("Close", close)].spacing(14).align_x(iced::Right).into(),
+            Dialog::Shortcuts => {
+                column![welcome::shortcuts(), theme::primary("Close", close)].spacing(14).align_x(iced::Right).into()
+            }
             Dialog::Notice { title, text: message, choices } => {
                 let others = choices.iter().map(|(label, message)| theme::plain(*label, Some(message.clone())).into());
-                let buttons = row![space::horizontal()].extend(others).push(theme::primary(if choices.is_empty() { "OK" } else { "Cancel" }, close));
+                let buttons = row![space::horizontal()]
+                    .extend(others)
+                    .push(theme::primary(if choices.is_empty() { "OK" } else { "Cancel" }, close));
                 column![theme::heading(*title), text(message), buttons.spacing(8)].spacing(14).width(480).into()
             }
         };

@@ -40,7 +40,8 @@ fn is_project(path: &Path) -> bool {
 impl App {
     /// Opens what the command line names.
     pub(super) fn start(&mut self, mut files: Vec<PathBuf>, project: Option<PathBuf>) -> Result<()> {
-        let mut projects: Vec<PathBuf> = project.into_iter().chain(files.extract_if(.., |path| is_project(path))).collect();
+        let mut projects: Vec<PathBuf> =
+            project.into_iter().chain(files.extract_if(.., |path| is_project(path))).collect();
         projects.dedup();
         if let [_, second, ..] = &projects[..] {
             return Err(Error::at(second, "a window holds one project"));
@@ -51,11 +52,13 @@ impl App {
             Some(path) if !is_project(path) => return Err(Error::at(path, "the name of a project ends in .eaves")),
             _ => {}
         }
-        let (images, vectors): (Vec<_>, Vec<_>) = files.iter().partition(|path| !vector::EXTENSIONS.contains(&extension(path).as_str()));
+        let (images, vectors): (Vec<_>, Vec<_>) =
+            files.iter().partition(|path| !vector::EXTENSIONS.contains(&extension(path).as_str()));
         for path in images.into_iter().chain(vectors) {
             // The same command opens the same project again tomorrow, and must not add its files twice.
             let (setup, doc, name) = (&self.project.setup, self.project.drawing.doc(), Address::new(path).name());
-            let known = setup.layers.iter().position(|layer| layer.address.canonical() == Address::new(path).canonical());
+            let known =
+                setup.layers.iter().position(|layer| layer.address.canonical() == Address::new(path).canonical());
             if known.is_none() && !doc.header.sources.iter().any(|source| source.name == name) {
                 self.add(path)?;
             }
@@ -64,7 +67,12 @@ impl App {
             self.welcome = false;
             match self.project.save_as(&path, false) {
                 Ok(()) => self.preferences.remember(&path),
-                Err(error) => self.dialog = Some(Dialog::notice("The project cannot be created", format!("{error}\n\nYour work is kept as unnamed work until you save it elsewhere."))),
+                Err(error) => {
+                    self.dialog = Some(Dialog::notice(
+                        "The project cannot be created",
+                        format!("{error}\n\nYour work is kept as unnamed work until you save it elsewhere."),
+                    ))
+                }
             }
         }
         self.zoom_to_all();
@@ -81,10 +89,16 @@ impl App {
             Message::Dropped(path) => self.add(&path),
             Message::OpenCopy(path) => Project::open(path).and_then(|project| self.switch(project)),
             Message::Blank => Project::blank(&self.options).and_then(|project| self.switch(project)),
-            Message::DiscardForGood => self.recoverable.drain(..1).try_for_each(|work| std::fs::remove_file(&work.path).blame(&work.path)),
+            Message::DiscardForGood => {
+                self.recoverable.drain(..1).try_for_each(|work| std::fs::remove_file(&work.path).blame(&work.path))
+            }
             Message::Discard => {
                 let choices = vec![("Discard", super::Message::File(Message::DiscardForGood))];
-                self.dialog = Some(Dialog::Notice { title: "Discard the unnamed work?", text: "It cannot be brought back.".into(), choices });
+                self.dialog = Some(Dialog::Notice {
+                    title: "Discard the unnamed work?",
+                    text: "It cannot be brought back.".into(),
+                    choices,
+                });
                 Ok(())
             }
             other => {
@@ -107,15 +121,27 @@ impl App {
     /// Does what a prompt was for.
     pub(super) fn answer(&mut self, prompt: &mut Prompt) -> Result<()> {
         let path = prompt.path();
-        if matches!(prompt.purpose, Purpose::SaveAs | Purpose::Export) && path.exists() && !std::mem::replace(&mut prompt.replace, true) {
+        if matches!(prompt.purpose, Purpose::SaveAs | Purpose::Export)
+            && path.exists()
+            && !std::mem::replace(&mut prompt.replace, true)
+        {
             let package = extension(&path) == "gpkg";
-            return Err(Error::at(Address::new(&path).name(), if package { "it exists. Layers of the same name will be replaced, and the others kept." } else { "it exists. Replace it?" }));
+            return Err(Error::at(
+                Address::new(&path).name(),
+                if package {
+                    "it exists. Layers of the same name will be replaced, and the others kept."
+                } else {
+                    "it exists. Replace it?"
+                },
+            ));
         }
         match prompt.purpose {
             Purpose::Open => self.open(&path),
             Purpose::Imagery => self.add_image(&path),
             Purpose::Reference | Purpose::Editable => self.import(&path, prompt.purpose == Purpose::Reference),
-            Purpose::Locate(layer) => self.project.edit_layer(layer, |layer| layer.address = self.preferences.trust(Address::new(&path))),
+            Purpose::Locate(layer) => {
+                self.project.edit_layer(layer, |layer| layer.address = self.preferences.trust(Address::new(&path)))
+            }
             Purpose::SaveAs => {
                 self.project.name(&path, prompt.replace)?;
                 self.preferences.remember(&path);
@@ -206,7 +232,10 @@ impl App {
     pub(super) fn quit(&mut self) -> Task<super::Message> {
         self.finish_typing();
         let Err(error) = self.project.keep() else { return iced::exit() };
-        let choices = vec![("Quit without it", super::Message::File(Message::Abandon)), ("Save as…", super::Message::Command(Command::SaveAs))];
+        let choices = vec![
+            ("Quit without it", super::Message::File(Message::Abandon)),
+            ("Save as…", super::Message::Command(Command::SaveAs)),
+        ];
         self.dialog = Some(Dialog::Notice { title: "Your latest work is not saved", text: error.to_string(), choices });
         Task::none()
     }

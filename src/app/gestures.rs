@@ -21,7 +21,11 @@ const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 /// What a held button is doing.
 #[derive(Debug)]
 enum Gesture {
-    Drawing { points: Vec<Point>, times: Vec<f64>, since: Instant },
+    Drawing {
+        points: Vec<Point>,
+        times: Vec<f64>,
+        since: Instant,
+    },
     Panning,
     Boxing,
     /// Without a handle if there is nothing there to move.
@@ -173,9 +177,14 @@ impl App {
                 let moved = self.project.drawing.drag(&handle, ground - press.ground);
                 self.report(moved);
             }
-            Gesture::Boxing => self.selection.extend(Selection::within(self.project.drawing.doc(), Rect::from_points(press.ground, ground))),
+            Gesture::Boxing => self
+                .selection
+                .extend(Selection::within(self.project.drawing.doc(), Rect::from_points(press.ground, ground))),
             // A hand that slips while clicking corners has still clicked one.
-            Gesture::Drawing { .. } if self.gestures.is_clicking() && ground.distance(press.ground) < 3.0 * REACH_PX * self.map.view.pixel() => {
+            Gesture::Drawing { .. }
+                if self.gestures.is_clicking()
+                    && ground.distance(press.ground) < 3.0 * REACH_PX * self.map.view.pixel() =>
+            {
                 self.click(press.button, press.at);
             }
             Gesture::Drawing { points, times, .. } => {
@@ -202,7 +211,10 @@ impl App {
             [] => {
                 // A mark lies close to its corner, so the corner itself comes first.
                 let corner = self.target(at).filter(|target| matches!(target, Target::Point(_)));
-                match corner.or_else(|| self.map.constraint_at(at).map(Target::Constraint)).or_else(|| self.take_hold(at)) {
+                match corner
+                    .or_else(|| self.map.constraint_at(at).map(Target::Constraint))
+                    .or_else(|| self.take_hold(at))
+                {
                     Some(target) => self.selection.click(self.project.drawing.doc(), target, modifiers.shift()),
                     None if modifiers.shift() => {}
                     None if self.selection.is_empty() && button == Button::Left => self.gestures.corners.push(ground),
@@ -220,7 +232,8 @@ impl App {
     fn draw(&mut self, points: Vec<Point>, times: Vec<f64>, gesture: drawing::Gesture) {
         self.selection = Selection::default();
         let stroke = Stroke { points, times, pixel: self.map.view.pixel(), gesture };
-        let readable = self.project.setup.layers.iter().all(|layer| !layer.visible || self.preferences.allows(&layer.address));
+        let readable =
+            self.project.setup.layers.iter().all(|layer| !layer.visible || self.preferences.allows(&layer.address));
         let snap = self.project.setup.snap && readable && !self.gestures.modifiers.command();
         // An image that cannot be read must not cost the user their stroke.
         let drawn = self.project.draw_on_ground(stroke.clone(), snap).or_else(|error| {

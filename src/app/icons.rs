@@ -18,7 +18,9 @@ pub fn of(command: Command) -> &'static str {
         Command::Undo => "M7 4L3.5 7.5L7 11 M3.5 7.5H12A4.2 4.2 0 0 1 12 16H8",
         Command::Redo => "M13 4L16.5 7.5L13 11 M16.5 7.5H8A4.2 4.2 0 0 0 8 16H12",
         Command::Delete => "M3.5 5.5H16.5 M8 5.5V3.5H12V5.5 M5.5 5.5L6 16.5H14L14.5 5.5 M8.5 8.5V13.5 M11.5 8.5V13.5",
-        Command::Snap => "M4 3.5H7.5V10.5A2.5 2.5 0 0 0 12.5 10.5V3.5H16V10.5A6 6 0 0 1 4 10.5Z M4 6.5H7.5 M12.5 6.5H16",
+        Command::Snap => {
+            "M4 3.5H7.5V10.5A2.5 2.5 0 0 0 12.5 10.5V3.5H16V10.5A6 6 0 0 1 4 10.5Z M4 6.5H7.5 M12.5 6.5H16"
+        }
         Command::ZoomAll => "M3.5 7.5V3.5H7.5 M12.5 3.5H16.5V7.5 M16.5 12.5V16.5H12.5 M7.5 16.5H3.5V12.5",
         Command::Show(Overlay::Faces) => "M3.5 3.5H16.5V16.5H3.5Z M3.5 10L10 3.5 M3.5 16.5L16.5 3.5 M10 16.5L16.5 10",
         Command::Show(Overlay::Constraints) => "M4.5 3V15.5H17 M4.5 10.5H9.5V15.5",

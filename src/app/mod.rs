@@ -40,7 +40,9 @@ pub fn run(files: Vec<PathBuf>, project: Option<PathBuf>, no_snap: bool, crs: Op
     app.project.setup.snap &= !no_snap;
     let has = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !has("DISPLAY") && !has("WAYLAND_DISPLAY") {
-        return Err(Error::new("there is no display to open the window on; `eaves --help` lists the commands that need none"));
+        return Err(Error::new(
+            "there is no display to open the window on; `eaves --help` lists the commands that need none",
+        ));
     }
 
     let app = std::cell::Cell::new(Some(app));
@@ -49,9 +51,19 @@ pub fn run(files: Vec<PathBuf>, project: Option<PathBuf>, no_snap: bool, crs: Op
         let tiles = Task::run(app.map.imagery.start(), Message::Imagery);
         (app, Task::batch([tiles, window::latest().and_then(window::scale_factor).map(Message::Rescaled)]))
     };
-    let size = window::Settings { size: (1360.0, 860.0).into(), min_size: Some((760.0, 480.0).into()), position: window::Position::Centered, ..Default::default() };
+    let size = window::Settings {
+        size: (1360.0, 860.0).into(),
+        min_size: Some((760.0, 480.0).into()),
+        position: window::Position::Centered,
+        ..Default::default()
+    };
     iced::application(boot, App::update, App::view)
-        .settings(iced::Settings { id: Some("eaves".into()), default_text_size: theme::TEXT.into(), default_font: theme::FONT, ..Default::default() })
+        .settings(iced::Settings {
+            id: Some("eaves".into()),
+            default_text_size: theme::TEXT.into(),
+            default_font: theme::FONT,
+            ..Default::default()
+        })
         .window(size)
         .exit_on_close_request(false)
         .title(App::title)
@@ -146,7 +158,8 @@ impl App {
         const ESCAPE: keyboard::Key = keyboard::Key::Named(keyboard::key::Named::Escape);
         event::listen_with(|event, status, _| match event {
             Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => Some(Message::Modifiers(modifiers)),
-            Event::Keyboard(keyboard::Event::KeyReleased { key: SPACE, .. }) | Event::Window(window::Event::Unfocused) => Some(Message::Space(false)),
+            Event::Keyboard(keyboard::Event::KeyReleased { key: SPACE, .. })
+            | Event::Window(window::Event::Unfocused) => Some(Message::Space(false)),
             Event::Keyboard(keyboard::Event::KeyPressed { key, modifiers, .. }) => match key {
                 // A text field has taken the key.
                 _ if status == event::Status::Captured && key != ESCAPE => None,
@@ -182,7 +195,9 @@ impl App {
     /// Brings everything that follows from the project up to date with it, its file first.
     fn catch_up(&mut self) {
         // A failure is tried again with the next edit, and not with every move of the pointer.
-        if !self.gestures.is_busy() && (self.unsaved.is_none() || self.map.revision() != self.project.drawing.revision()) {
+        if !self.gestures.is_busy()
+            && (self.unsaved.is_none() || self.map.revision() != self.project.drawing.revision())
+        {
             self.unsaved = self.project.keep().err();
         }
         let warnings = self.project.take_warnings();

@@ -38,7 +38,15 @@ pub struct Preferences {
 impl Default for Preferences {
     fn default() -> Self {
         let overlays = [Overlay::Faces, Overlay::Constraints].into();
-        Self { dark: true, overlays, side_panel: true, table: false, recent: Vec::new(), servers: BTreeSet::new(), saved: None }
+        Self {
+            dark: true,
+            overlays,
+            side_panel: true,
+            table: false,
+            recent: Vec::new(),
+            servers: BTreeSet::new(),
+            saved: None,
+        }
     }
 }
 
@@ -49,7 +57,8 @@ fn file() -> Option<PathBuf> {
 impl Preferences {
     /// The defaults stand in for settings that cannot be read: they are no reason not to start.
     pub fn load() -> Self {
-        let loaded: Self = file().and_then(|file| serde_json::from_slice(&std::fs::read(file).ok()?).ok()).unwrap_or_default();
+        let loaded: Self =
+            file().and_then(|file| serde_json::from_slice(&std::fs::read(file).ok()?).ok()).unwrap_or_default();
         Self { saved: Some(Box::new(loaded.clone())), ..loaded }
     }
 
@@ -59,7 +68,8 @@ impl Preferences {
             && let Some((file, json)) = file().zip(serde_json::to_vec_pretty(self).ok())
         {
             let draft = file.with_extension(format!("{}.tmp", std::process::id()));
-            let written = file.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&draft, json));
+            let written =
+                file.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&draft, json));
             // Settings that cannot be kept are not worth interrupting the work for.
             _ = written.and_then(|()| std::fs::rename(&draft, file));
         }

@@ -23,7 +23,9 @@ impl Target {
         let tips = near.iter().flat_map(|&(id, line)| (0..2).map(move |end| (id, line, end)));
         // On a line that is short on the screen, the line itself must stay within reach.
         let tips = tips.map(|(id, line, end)| (line.segment.ends()[end].distance(point), id, line, end));
-        let tip = tips.filter(|&(distance, _, line, _)| distance < reach.min(line.segment.length() / 3.0)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let tip = tips
+            .filter(|&(distance, _, line, _)| distance < reach.min(line.segment.length() / 3.0))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
         let line = near.iter().min_by(|a, b| a.1.segment.distance(point).total_cmp(&b.1.segment.distance(point)));
         (tip.map(|(_, id, line, end)| Self::Point(line.ends[end].map_or(Handle::End(id, end), Handle::Corner))))
             .or(line.map(|&(id, _)| Self::Line(id)))
@@ -56,8 +58,12 @@ impl Selection {
     pub fn within(doc: &Document, rect: Rect) -> Self {
         let mut lines = doc.line_index.within(rect);
         lines.retain(|&line| rect.contains_rect(doc.lines[line].segment.bounds()));
-        let inside = |id: &FeatureId| doc.features[*id].role == Role::Editable && rect.contains_rect(doc.features[*id].bounds());
-        Self { features: doc.feature_index.within(rect).into_iter().filter(inside).collect(), ..Self::of_lines(doc, &lines) }
+        let inside =
+            |id: &FeatureId| doc.features[*id].role == Role::Editable && rect.contains_rect(doc.features[*id].bounds());
+        Self {
+            features: doc.feature_index.within(rect).into_iter().filter(inside).collect(),
+            ..Self::of_lines(doc, &lines)
+        }
     }
 
     /// The faces that these lines enclose, and those of the lines that bound none of them.
@@ -110,7 +116,9 @@ impl Selection {
         let body = || Handle::Body(self.all_lines(doc));
         match target {
             Target::Point(handle) if self.point.as_ref() == Some(handle) => Some(handle.clone()),
-            Target::Line(id) if self.lines.contains(id) && self.lines.len() + self.faces.len() == 1 => Some(Handle::Wall(*id)),
+            Target::Line(id) if self.lines.contains(id) && self.lines.len() + self.faces.len() == 1 => {
+                Some(Handle::Wall(*id))
+            }
             Target::Line(id) if self.lines.contains(id) => Some(body()),
             Target::Face(id) if self.faces.contains(id) => Some(body()),
             _ => None,
@@ -126,13 +134,18 @@ impl Selection {
     /// The rows of the attribute table that are selected.
     pub fn items(&self, doc: &Document) -> BTreeSet<Item> {
         let roofs = self.faces.iter().map(|&face| &doc.faces[face]).filter(|face| face.cover == Cover::Roof);
-        roofs.map(|face| Item::Building(face.building)).chain(self.features.iter().map(|&id| Item::Feature(id))).collect()
+        roofs
+            .map(|face| Item::Building(face.building))
+            .chain(self.features.iter().map(|&id| Item::Feature(id)))
+            .collect()
     }
 
     pub fn place(&self, doc: &Document) -> Option<Point> {
         match *self.point.as_ref()? {
             Handle::Corner(junction) => doc.junctions.get(junction).copied(),
-            Handle::End(line, end) => doc.lines.get(line).filter(|line| line.ends[end].is_none()).map(|line| line.segment.ends()[end]),
+            Handle::End(line, end) => {
+                doc.lines.get(line).filter(|line| line.ends[end].is_none()).map(|line| line.segment.ends()[end])
+            }
             Handle::Wall(_) | Handle::Body(_) => None,
         }
     }

@@ -33,7 +33,14 @@ pub mod ink {
 pub fn theme(dark: bool) -> Theme {
     static THEMES: LazyLock<[Theme; 2]> = LazyLock::new(|| {
         let (success, warning, danger) = (color!(0x2f9e6b), color!(0xd98a1f), color!(0xd9534f));
-        let light = Palette { background: color!(0xf7f7f5), text: color!(0x1f2429), primary: color!(0x1f6fb5), success, warning, danger };
+        let light = Palette {
+            background: color!(0xf7f7f5),
+            text: color!(0x1f2429),
+            primary: color!(0x1f6fb5),
+            success,
+            warning,
+            danger,
+        };
         let dark = Palette { background: color!(0x23272d), text: color!(0xe3e6ea), primary: color!(0x3d8fd9), ..light };
         [Theme::custom("Eaves light", light), Theme::custom("Eaves dark", dark)]
     });
@@ -60,7 +67,11 @@ pub fn divider(theme: &Theme) -> iced::widget::rule::Style {
 /// A menu, a tooltip or a dialog.
 pub fn floating(theme: &Theme) -> container::Style {
     let shadow = Shadow { color: Color::BLACK.scale_alpha(0.3), offset: Vector::new(0.0, 2.0), blur_radius: 0.0 };
-    container::Style { border: Border { color: faint(theme, 0.25), width: 1.0, radius: 6.0.into() }, shadow, ..bar(theme) }
+    container::Style {
+        border: Border { color: faint(theme, 0.25), width: 1.0, radius: 6.0.into() },
+        shadow,
+        ..bar(theme)
+    }
 }
 
 pub fn card(theme: &Theme) -> container::Style {
@@ -86,12 +97,20 @@ pub fn quiet(on: bool) -> impl Fn(&Theme, button::Status) -> button::Style {
             button::Status::Active | button::Status::Disabled => Color::TRANSPARENT,
         };
         let text_color = faint(theme, if status == button::Status::Disabled { 0.35 } else { 1.0 });
-        button::Style { background: Some(background.into()), text_color, border: border::rounded(4), ..Default::default() }
+        button::Style {
+            background: Some(background.into()),
+            text_color,
+            border: border::rounded(4),
+            ..Default::default()
+        }
     }
 }
 
 /// An ordinary button.
-pub fn plain<'a, Message: Clone + 'a>(label: impl text::IntoFragment<'a>, message: Option<Message>) -> Button<'a, Message> {
+pub fn plain<'a, Message: Clone + 'a>(
+    label: impl text::IntoFragment<'a>,
+    message: Option<Message>,
+) -> Button<'a, Message> {
     let style = |theme: &Theme, status| {
         let quiet = quiet(false)(theme, status);
         button::Style { border: quiet.border.color(faint(theme, 0.22)).width(1), ..quiet }
@@ -100,8 +119,15 @@ pub fn plain<'a, Message: Clone + 'a>(label: impl text::IntoFragment<'a>, messag
 }
 
 /// The button that does what a dialog is for.
-pub fn primary<'a, Message: Clone + 'a>(label: impl text::IntoFragment<'a>, message: Option<Message>) -> Button<'a, Message> {
-    let style = |theme: &Theme, status| button::Style { border: border::rounded(4), text_color: Color::WHITE, ..button::primary(theme, status) };
+pub fn primary<'a, Message: Clone + 'a>(
+    label: impl text::IntoFragment<'a>,
+    message: Option<Message>,
+) -> Button<'a, Message> {
+    let style = |theme: &Theme, status| button::Style {
+        border: border::rounded(4),
+        text_color: Color::WHITE,
+        ..button::primary(theme, status)
+    };
     plain(label, message).style(style)
 }
 

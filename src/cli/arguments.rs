@@ -119,7 +119,9 @@ pub struct Kinds(pub Vec<Kind>);
 
 fn kinds(text: &str) -> Result<Kinds, String> {
     let names = text.split(',').map(str::trim).filter(|name| !name.eq_ignore_ascii_case("none"));
-    let kinds = names.map(|name| Kind::from_str(&name.replace('-', "_"), true).map_err(|_| format!("“{name}” is no kind of relation")));
+    let kinds = names.map(|name| {
+        Kind::from_str(&name.replace('-', "_"), true).map_err(|_| format!("“{name}” is no kind of relation"))
+    });
     kinds.collect::<Result<_, _>>().map(Kinds)
 }
 

@@ -48,8 +48,11 @@ fn raster(path: &Path) -> Result<Facts> {
     let imagery = project.imagery(0)?;
     let (raster, georeference) = (&imagery.raster, &imagery.raster.georeference);
     let (width, height) = georeference.size;
-    let corners = [(0, 0), (width, 0), (0, height), (width, height)].map(|(x, y)| georeference.to_map().to_map(Pixel { x: x as f64, y: y as f64 }));
-    let extreme = |pick: fn(f64, f64) -> f64| [corners.map(|it| it.x), corners.map(|it| it.y)].map(|all| all.into_iter().reduce(pick));
+    let corners = [(0, 0), (width, 0), (0, height), (width, height)]
+        .map(|(x, y)| georeference.to_map().to_map(Pixel { x: x as f64, y: y as f64 }));
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        [corners.map(|it| it.x), corners.map(|it| it.y)].map(|all| all.into_iter().reduce(pick))
+    };
     let on_ground = imagery.placement.pixel_size(georeference.centre()).filter(|_| georeference.crs.is_some());
     let mut facts = vec![
         ("type", json!("raster")),
@@ -69,8 +72,13 @@ fn raster(path: &Path) -> Result<Facts> {
 fn layer(path: &Path) -> Result<Facts> {
     let file = VectorFile::read(path)?;
     let fields: Vec<&str> = file.fields.iter().map(|field| field.name.as_str()).collect();
-    let mut facts =
-        vec![("type", json!("vector")), ("format", json!(file.driver)), ("layer", json!(file.layer)), ("features", json!(file.len())), ("fields", json!(fields))];
+    let mut facts = vec![
+        ("type", json!("vector")),
+        ("format", json!(file.driver)),
+        ("layer", json!(file.layer)),
+        ("features", json!(file.len())),
+        ("fields", json!(fields)),
+    ];
     facts.extend(crs(file.crs.as_ref()));
     facts.push(("warnings", json!(file.warnings)));
     Ok(facts)
@@ -85,7 +93,8 @@ fn strokes(path: &Path) -> Result<Facts> {
 fn project(path: &Path) -> Result<Facts> {
     let project = Project::open(path)?;
     let doc = project.drawing.doc();
-    let imagery: Vec<String> = project.setup.layers.iter().map(|layer| &layer.address).map(Address::to_string).collect();
+    let imagery: Vec<String> =
+        project.setup.layers.iter().map(|layer| &layer.address).map(Address::to_string).collect();
     let mut facts = vec![
         ("type", json!("project")),
         ("buildings", json!(project.building_count())),

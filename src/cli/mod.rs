@@ -72,7 +72,9 @@ fn trace(arguments: &Trace) -> Result<()> {
     };
     let mut project = match &arguments.image {
         Some(image) => Project::on_image(image, &options)?,
-        None if output.crs.is_some() => return Err(Error::at(path, "strokes are in pixels, so --crs needs an --image to place them")),
+        None if output.crs.is_some() => {
+            return Err(Error::at(path, "strokes are in pixels, so --crs needs an --image to place them"));
+        }
         None => Project::blank(&options)?,
     };
 
@@ -93,7 +95,10 @@ fn trace(arguments: &Trace) -> Result<()> {
 fn export(arguments: &Export) -> Result<()> {
     let mut project = Project::open(&arguments.project)?;
     if arguments.output.crs.as_ref().is_some_and(|crs| !project.assume_crs(crs)) {
-        tell(&format!("eaves: warning: {}: it has a CRS of its own, so --crs is not used", arguments.project.display()));
+        tell(&format!(
+            "eaves: warning: {}: it has a CRS of its own, so --crs is not used",
+            arguments.project.display()
+        ));
     }
     finish(&mut project, &arguments.output, None, "")
 }
@@ -107,9 +112,16 @@ fn finish(project: &mut Project, output: &Output, report: Option<&Path>, lead: &
 
     let doc = project.drawing.doc();
     let planes = doc.faces.iter().filter(|(_, face)| face.cover == crate::drawing::Cover::Roof).count();
-    let written: Vec<String> = output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
-    let place = if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) };
-    say(&format!("{lead}{}, {}, {}{place}", count(project.building_count(), "building"), count(planes, "plane"), count(doc.lines.len(), "line")));
+    let written: Vec<String> =
+        output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
+    let place =
+        if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) };
+    say(&format!(
+        "{lead}{}, {}, {}{place}",
+        count(project.building_count(), "building"),
+        count(planes, "plane"),
+        count(doc.lines.len(), "line")
+    ));
     Ok(())
 }
 

@@ -17,6 +17,8 @@ const TRIMMED: f64 = 3.5;
 const LOOSE: f64 = 30.0;
 /// No relation may shrink a line to less than this share of its drawn length.
 const SHORTEST: f64 = 0.2;
+/// A junction within this many standard deviations of a line lies on it.
+const ON_LINE: f64 = 2e-8;
 /// A move below this many standard deviations is rounding error, and is not written.
 const STILL: f64 = 1e-10;
 
@@ -58,7 +60,12 @@ impl Observer for Drawn {
 }
 
 /// The network of a scope, with the required constraints in it.
-pub fn network(doc: &Document, scope: &Scope, also: &[JunctionId], observer: &impl Observer) -> (Network, Vec<JunctionId>) {
+pub fn network(
+    doc: &Document,
+    scope: &Scope,
+    also: &[JunctionId],
+    observer: &impl Observer,
+) -> (Network, Vec<JunctionId>) {
     let mut network = Network::default();
     for &id in &scope.free {
         let line = &doc.lines[id];
@@ -74,7 +81,12 @@ pub fn network(doc: &Document, scope: &Scope, also: &[JunctionId], observer: &im
         doc.lines_at(junction, |_| true).into_iter().for_each(|line| hold(&mut network, doc, line));
         let mut held = doc.lines_at(junction, Status::holds);
         held.retain(|line| network.line(*line).held);
-        let pinned = held.iter().any(|&line| network.axis(held[0]).crossing(network.axis(line)).is_some());
+        let crossed = held.iter().any(|&line| network.axis(held[0]).crossing(network.axis(line)).is_some());
+        // A new junction of two held lines has yet to be put where they cross.
+        let is_on = |&line: &LineId| {
+            network.axis(line).across(doc.junctions[junction]).abs() < ON_LINE * doc.lines[line].seen().sigma
+        };
+        let pinned = crossed && held.iter().all(is_on);
         network.add_junction(junction, doc.junctions[junction], (!pinned).then(|| observer.reaches(doc, junction)));
         if !pinned {
             held.into_iter().for_each(|line| network.require(Relation::Through { line, junction }));
@@ -100,7 +112,8 @@ fn hold(network: &mut Network, doc: &Document, id: LineId) {
 
 /// The constraints on any of `lines`, oldest first.
 pub fn constraints_of(doc: &Document, lines: &[LineId]) -> Vec<ConstraintId> {
-    let mut ids: Vec<ConstraintId> = lines.iter().flat_map(|&line| doc.constraints_on(line)).map(|(id, _)| id).collect();
+    let mut ids: Vec<ConstraintId> =
+        lines.iter().flat_map(|&line| doc.constraints_on(line)).map(|(id, _)| id).collect();
     ids.sort_unstable();
     ids.dedup();
     ids

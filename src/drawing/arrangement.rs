@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::document::Document;
-use super::model::{Node, Status, Vertex, points};
+use super::model::{Line, Node, Status, Vertex, points};
 use crate::geometry::{Point, Segment, ring};
 use crate::solve::LineId;
 
@@ -21,6 +21,8 @@ struct Stop {
     point: Point,
     /// The other lines there.
     lines: SmallVec<[LineId; 4]>,
+    /// Whether an older line covers the piece from here to the next stop too, and so stands for it.
+    doubled: bool,
 }
 
 /// The piece of a line after one of its stops, and the way in which it is walked.
@@ -51,7 +53,7 @@ impl<'a> Arrangement<'a> {
         let (margin, stops) = (COINCIDENT * on.seen().sigma, self.stops(line));
         let first = stops.partition_point(|stop| stop.along < a.min(b) - margin).saturating_sub(1);
         let last = stops.partition_point(|stop| stop.along <= a.max(b) + margin).min(stops.len().saturating_sub(1));
-        for piece in first..last {
+        for piece in (first..last).filter(|&piece| !stops[piece].doubled) {
             self.walk(HalfEdge { line, piece, forward });
         }
     }
@@ -61,7 +63,8 @@ impl<'a> Arrangement<'a> {
         let (mut edge, mut path) = (start, Vec::new());
         while self.walked.insert(edge) {
             let stops = self.stops(edge.line);
-            let (from, to) = (&stops[edge.piece + usize::from(!edge.forward)], &stops[edge.piece + usize::from(edge.forward)]);
+            let (from, to) =
+                (&stops[edge.piece + usize::from(!edge.forward)], &stops[edge.piece + usize::from(edge.forward)]);
             path.push(Vertex { node: from.node, point: from.point, line: edge.line });
             edge = self.next(edge, to);
         }
@@ -72,7 +75,8 @@ impl<'a> Arrangement<'a> {
     }
 
     fn next(&mut self, edge: HalfEdge, stop: &Stop) -> HalfEdge {
-        let heading = |line: LineId, forward: bool| self.doc.lines[line].axis.direction * if forward { 1.0 } else { -1.0 };
+        let heading =
+            |line: LineId, forward: bool| self.doc.lines[line].axis.direction * if forward { 1.0 } else { -1.0 };
         let back = heading(edge.line, !edge.forward);
         let ways = stop.lines.iter().flat_map(|&line| [(line, true), (line, false)]).chain([(edge.line, edge.forward)]);
         let mut ways: SmallVec<[_; 9]> = ways
@@ -96,7 +100,7 @@ impl<'a> Arrangement<'a> {
         let near = stops.partition_point(|other| other.along < along);
         let at = (near.saturating_sub(1)..stops.len().min(near + 1)).find(|&at| stops[at].node == stop.node)?;
         let piece = if forward { (at + 1 < stops.len()).then_some(at)? } else { at.checked_sub(1)? };
-        Some(HalfEdge { line, piece, forward })
+        (!stops[piece].doubled).then_some(HalfEdge { line, piece, forward })
     }
 
     fn stops(&mut self, line: LineId) -> Rc<[Stop]> {
@@ -107,35 +111,35 @@ impl<'a> Arrangement<'a> {
 /// The nodes on a line, in order.
 fn stops(doc: &Document, id: LineId) -> Vec<Stop> {
     let line = &doc.lines[id];
-    let margin = COINCIDENT * line.seen().sigma;
-    let (mut stops, mut met) = (Vec::new(), FxHashSet::default());
+    let stop = |node, point, lines| Stop { along: line.axis.along(point), node, point, lines, doubled: false };
+    let (mut stops, mut met, mut twins) = (Vec::new(), FxHashSet::default(), Vec::new());
     for junction in doc.junctions_on(id) {
         let mut lines = doc.lines_at(junction, Status::holds);
         lines.retain(|other| *other != id && !doc.lines[*other].auxiliary);
         met.extend(lines.iter().copied());
         if !lines.is_empty() {
-            let point = doc.junctions[junction];
-            stops.push(Stop { along: line.axis.along(point), node: Node::Junction(junction), point, lines: lines[..].into() });
+            stops.push(stop(Node::Junction(junction), doc.junctions[junction], lines[..].into()));
         }
     }
-    for other in doc.line_index.along(line.segment, margin).into_iter().filter(|other| *other != id && !met.contains(other)) {
+    let margin = COINCIDENT * line.seen().sigma;
+    for other in doc.line_index.along(line.segment, margin).into_iter().filter(|&other| other != id) {
         // Both lines must arrive at the same bits, so both compute from the older one.
         let (older, newer) = (id.min(other), id.max(other));
         let (a, b) = (&doc.lines[older], &doc.lines[newer]);
         let margin = COINCIDENT * a.seen().sigma.min(b.seen().sigma);
-        let on_both = |point: &Point| {
-            [a, b].iter().all(|line| {
-                let along = line.axis.along(*point);
-                line.axis.along(line.segment.0) - margin <= along && along <= line.axis.along(line.segment.1) + margin
-            })
-        };
-        if let Some(point) = a.axis.crossing(b.axis).filter(on_both).filter(|_| !a.auxiliary && !b.auxiliary) {
-            stops.push(Stop { along: line.axis.along(point), node: Node::Crossing(older, newer), point, lines: smallvec![other] });
+        match a.axis.crossing(b.axis) {
+            _ if a.auxiliary || b.auxiliary => {}
+            None => twins.extend((a.axis.across(b.segment.0).abs() < margin).then_some(other)),
+            Some(point) if !met.contains(&other) && reaches(a, point, margin) && reaches(b, point, margin) => {
+                stops.push(stop(Node::Crossing(older, newer), point, smallvec![other]));
+            }
+            Some(_) => {}
         }
     }
     stops.sort_by(|a, b| a.along.total_cmp(&b.along));
 
-    // Three lines may pass through one point without a constraint that says so. Each must give it the same name.
+    // Lines may pass through one point, or lie on one another, without a constraint that says so. Each must give such
+    // a point the same name.
     let mut merged: Vec<Stop> = Vec::with_capacity(stops.len());
     for stop in stops {
         match merged.last_mut().filter(|last| stop.along - last.along < margin) {
@@ -146,7 +150,25 @@ fn stops(doc: &Document, id: LineId) -> Vec<Stop> {
             None => merged.push(stop),
         }
     }
+    for twin in twins {
+        let shared: Vec<usize> =
+            (0..merged.len()).filter(|&at| reaches(&doc.lines[twin], merged[at].point, margin)).collect();
+        for &at in &shared {
+            let stop = &mut merged[at];
+            if !stop.lines.contains(&twin) {
+                stop.lines.push(twin);
+                (stop.node, stop.point) = name(doc, id, stop, margin);
+            }
+            stop.doubled |= twin < id && Some(&at) != shared.last();
+        }
+    }
     merged
+}
+
+/// Whether a line reaches a point on its axis.
+fn reaches(line: &Line, point: Point, margin: f64) -> bool {
+    (line.axis.along(line.segment.0) - margin..=line.axis.along(line.segment.1) + margin)
+        .contains(&line.axis.along(point))
 }
 
 /// The least of the nodes that coincide at a stop.
@@ -154,10 +176,14 @@ fn name(doc: &Document, line: LineId, stop: &Stop, margin: f64) -> (Node, Point)
     let mut lines: SmallVec<[LineId; 6]> = stop.lines.iter().copied().chain([line]).collect();
     lines.sort_unstable();
     let junctions = lines.iter().flat_map(|&line| doc.junctions_on(line));
-    if let Some(junction) = junctions.filter(|&junction| doc.junctions[junction].distance(stop.point) < 2.0 * margin).min() {
+    if let Some(junction) =
+        junctions.filter(|&junction| doc.junctions[junction].distance(stop.point) < 2.0 * margin).min()
+    {
         return (Node::Junction(junction), doc.junctions[junction]);
     }
-    let crossing = |&other: &LineId| Some((Node::Crossing(lines[0], other), doc.lines[lines[0]].axis.crossing(doc.lines[other].axis)?));
+    let crossing = |&other: &LineId| {
+        Some((Node::Crossing(lines[0], other), doc.lines[lines[0]].axis.crossing(doc.lines[other].axis)?))
+    };
     lines[1..].iter().find_map(crossing).unwrap_or((stop.node, stop.point))
 }
 

@@ -34,15 +34,23 @@ impl FieldKind {
             _ if trimmed.is_empty() => return Ok(None),
             Self::Text => Ok(Value::Text(text.into())),
             Self::Integer => trimmed.parse().map(Value::Integer).map_err(|_| "a whole number"),
-            Self::Real => trimmed.replace(',', ".").parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real).ok_or("a number"),
+            Self::Real => trimmed
+                .replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|real: &f64| real.is_finite())
+                .map(Value::Real)
+                .ok_or("a number"),
             Self::Boolean => match trimmed.to_lowercase().as_str() {
                 "true" | "yes" | "1" => Ok(Value::Boolean(true)),
                 "false" | "no" | "0" => Ok(Value::Boolean(false)),
                 _ => Err("yes or no"),
             },
             Self::Date | Self::DateTime => {
-                let parts: Option<Vec<u32>> = trimmed.get(..10).and_then(|date| date.split('-').map(|part| part.parse().ok()).collect());
-                let valid = matches!(parts.as_deref(), Some([1000..=9999, 1..=12, 1..=31])) && (self == Self::DateTime || trimmed.len() == 10);
+                let parts: Option<Vec<u32>> =
+                    trimmed.get(..10).and_then(|date| date.split('-').map(|part| part.parse().ok()).collect());
+                let valid = matches!(parts.as_deref(), Some([1000..=9999, 1..=12, 1..=31]))
+                    && (self == Self::DateTime || trimmed.len() == 10);
                 valid.then(|| Value::Text(trimmed.into())).ok_or("a date such as 2024-03-31")
             }
         };
@@ -55,7 +63,10 @@ impl Document {
     pub fn items(&self) -> Vec<Item> {
         let passive = self.features.iter().filter(|(_, feature)| feature.role == Role::Editable);
         let mut items: Vec<(Item, Item)> = passive.map(|(id, _)| (Item::Feature(id), Item::Feature(id))).collect();
-        items.extend(self.standing().map(|(id, building)| (building.feature.map_or(Item::Building(id), Item::Feature), Item::Building(id))));
+        items
+            .extend(self.standing().map(|(id, building)| {
+                (building.feature.map_or(Item::Building(id), Item::Feature), Item::Building(id))
+            }));
         items.sort_unstable();
         items.into_iter().map(|(_, item)| item).collect()
     }
@@ -68,13 +79,16 @@ impl Document {
     }
 
     fn set_value(&mut self, item: Item, field: &str, value: Option<Value>) {
-        let Some(mut attributes) = self.attributes(item).filter(|now| now.get(field) != value.as_ref()).cloned() else { return };
+        let Some(mut attributes) = self.attributes(item).filter(|now| now.get(field) != value.as_ref()).cloned() else {
+            return;
+        };
         match value {
             Some(value) => attributes.insert(field.into(), value),
             None => attributes.remove(field),
         };
         match item {
-            Item::Feature(id) => self.put(Record::Feature(id, Some(Arc::new(Feature { attributes, ..Feature::clone(&self.features[id]) })))),
+            Item::Feature(id) => self
+                .put(Record::Feature(id, Some(Arc::new(Feature { attributes, ..Feature::clone(&self.features[id]) })))),
             Item::Building(id) => self.edit_building(id, |building| building.attributes = attributes),
         }
     }

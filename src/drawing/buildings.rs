@@ -17,7 +17,9 @@ impl Document {
 
     /// The buildings that have a roof plane, oldest first.
     pub fn standing(&self) -> impl Iterator<Item = (BuildingId, &Building)> {
-        self.buildings.iter().filter(|&(id, _)| self.faces_of(id).iter().any(|&face| self.faces[face].cover == Cover::Roof))
+        self.buildings
+            .iter()
+            .filter(|&(id, _)| self.faces_of(id).iter().any(|&face| self.faces[face].cover == Cover::Roof))
     }
 
     /// The lines that bound these faces or lie on them.
@@ -51,7 +53,10 @@ impl Drawing {
     pub fn join(&mut self, faces: &[FaceId]) -> Result<(), Refusal> {
         self.edit(|doc, _| {
             let mut buildings: BTreeSet<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
-            let kept = buildings.pop_first().filter(|_| !buildings.is_empty()).ok_or("Select two buildings or more to join them.")?;
+            let kept = buildings
+                .pop_first()
+                .filter(|_| !buildings.is_empty())
+                .ok_or("Select two buildings or more to join them.")?;
             for other in buildings {
                 for (name, value) in doc.buildings[other].attributes.clone() {
                     doc.edit_building(kept, |building| _ = building.attributes.entry(name).or_insert(value));
@@ -68,8 +73,14 @@ impl Drawing {
         self.edit(|doc, _| {
             let buildings: BTreeSet<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
             let in_part = |building: &&BuildingId| doc.faces_of(**building).iter().any(|face| !faces.contains(face));
-            let parted = buildings.iter().find(in_part).ok_or("Select some of a building's planes, not all, to separate them.")?;
-            let new = doc.add_building(Building { attributes: doc.buildings[*parted].attributes.clone(), ..Building::default() });
+            let parted = buildings
+                .iter()
+                .find(in_part)
+                .ok_or("Select some of a building's planes, not all, to separate them.")?;
+            let new = doc.add_building(Building {
+                attributes: doc.buildings[*parted].attributes.clone(),
+                ..Building::default()
+            });
             faces.iter().for_each(|&id| doc.edit_face(id, |face| face.building = new));
             buildings.into_iter().for_each(|building| retire(doc, building, None));
             Ok(())
@@ -78,10 +89,18 @@ impl Drawing {
 
     /// Deletes constraints, lines, faces and imported features in one step. A face takes with it the lines that no
     /// other face needs; if others enclose it on every side, it stays as open ground.
-    pub fn delete(&mut self, constraints: &[ConstraintId], lines: &[LineId], faces: &[FaceId], features: &[FeatureId]) -> Result<(), Refusal> {
+    pub fn delete(
+        &mut self,
+        constraints: &[ConstraintId],
+        lines: &[LineId],
+        faces: &[FaceId],
+        features: &[FeatureId],
+    ) -> Result<(), Refusal> {
         self.edit(|doc, settings| {
             let mut doomed = doc.lines_of(faces);
-            doomed.retain(|&line| !doc.bounds_a_face(line, |face| !faces.contains(&face) && doc.faces[face].cover == Cover::Roof));
+            doomed.retain(|&line| {
+                !doc.bounds_a_face(line, |face| !faces.contains(&face) && doc.faces[face].cover == Cover::Roof)
+            });
             doomed.extend(lines);
             doomed.sort_unstable();
             doomed.dedup();

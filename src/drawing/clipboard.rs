@@ -29,11 +29,16 @@ impl Document {
         lines.sort_unstable();
         lines.dedup();
         let copied = |line: &LineId| lines.binary_search(line).is_ok();
-        let shared = |junction: JunctionId| self.lines_at(junction, Status::holds).iter().filter(|line| copied(line)).count() > 1;
+        let shared = |junction: JunctionId| {
+            self.lines_at(junction, Status::holds).iter().filter(|line| copied(line)).count() > 1
+        };
         let constraints: Vec<Constraint> = (constraints_of(self, &lines).into_iter().map(|id| self.constraints[id]))
-            .filter(|on| on.status.holds() && on.relation.lines().iter().all(copied) && on.relation.junction().is_none_or(shared))
+            .filter(|on| {
+                on.status.holds() && on.relation.lines().iter().all(copied) && on.relation.junction().is_none_or(shared)
+            })
             .collect();
-        let junctions: BTreeMap<_, _> = constraints.iter().filter_map(|on| on.relation.junction()).map(|id| (id, self.junctions[id])).collect();
+        let junctions: BTreeMap<_, _> =
+            constraints.iter().filter_map(|on| on.relation.junction()).map(|id| (id, self.junctions[id])).collect();
         let faces = faces.iter().filter_map(|&id| {
             let (face, inside) = (&self.faces[id], self.plane(id).polygons.first()?.interior_point()?);
             Some((inside, face.cover, face.building, self.buildings[face.building].attributes.clone()))

@@ -36,7 +36,8 @@ impl Drawing {
 
             let scope = Scope::unlocked(doc, lines);
             let moving = scope.free.clone();
-            let mut adjustment = Adjustment::new(doc, scope, &joined.junctions, &Drawn).ok_or("The lines cannot be made to meet.")?;
+            let mut adjustment =
+                Adjustment::new(doc, scope, &joined.junctions, &Drawn).ok_or("The lines cannot be made to meet.")?;
             let refused = pending.into_iter().find(|&id| !adjustment.retry(id, |_, _| true));
             adjustment.finish(lines);
             match refused {
@@ -72,7 +73,8 @@ pub fn remove(doc: &mut Document, constraints: &[ConstraintId], settings: &Setti
 fn forget(doc: &mut Document, relation: Relation) {
     let lines = relation.lines();
     for (id, on) in doc.constraints_on(lines[0]).collect::<Vec<_>>() {
-        let same = Kind::of(on.relation) == Kind::of(relation) && on.relation.lines().iter().all(|line| lines.contains(line));
+        let same =
+            Kind::of(on.relation) == Kind::of(relation) && on.relation.lines().iter().all(|line| lines.contains(line));
         if same && on.status != Status::Required {
             doc.put(Record::Constraint(id, None));
         }
@@ -81,11 +83,14 @@ fn forget(doc: &mut Document, relation: Relation) {
 
 fn relations(doc: &Document, kind: Kind, lines: &[LineId]) -> Result<Vec<Relation>, Refusal> {
     let axis = |line: LineId| doc.lines[line].axis;
-    let to_first = |relation: fn(LineId, LineId) -> Relation| lines[1..].iter().map(move |&line| relation(lines[0], line));
+    let to_first =
+        |relation: fn(LineId, LineId) -> Relation| lines[1..].iter().map(move |&line| relation(lines[0], line));
     let parallel = |a, b| Relation::Angle { lines: [a, b], eighths: 0 };
     Ok(match (kind, lines) {
         (Kind::Parallel, [_, _, ..]) => to_first(parallel).collect(),
-        (Kind::Collinear, [_, _, ..]) => to_first(parallel).chain(to_first(|a, b| Relation::Collinear([a, b]))).collect(),
+        (Kind::Collinear, [_, _, ..]) => {
+            to_first(parallel).chain(to_first(|a, b| Relation::Collinear([a, b]))).collect()
+        }
         (Kind::Orthogonal, &[a, b]) => vec![Relation::Angle { lines: [a, b], eighths: 2 }],
         (Kind::Diagonal, &[a, b]) => {
             let acute = (axis(b).angle() - axis(a).angle()).rem_euclid(PI) < 2.0 * EIGHTH_TURN;
@@ -97,9 +102,16 @@ fn relations(doc: &Document, kind: Kind, lines: &[LineId]) -> Result<Vec<Relatio
             to_first(parallel).chain([Relation::Centred(order)]).collect()
         }
         (Kind::EqualAngles, &[a, b, c]) => {
-            let misfit = |[p, middle, q]: [LineId; 3]| (axis(p).angle() + axis(q).angle() - 2.0 * axis(middle).angle()).sin().abs();
+            let misfit = |[p, middle, q]: [LineId; 3]| {
+                (axis(p).angle() + axis(q).angle() - 2.0 * axis(middle).angle()).sin().abs()
+            };
             let orders = [[a, b, c], [b, c, a], [c, a, b]];
-            orders.into_iter().min_by(|&x, &y| misfit(x).total_cmp(&misfit(y))).map(Relation::Bisects).into_iter().collect()
+            orders
+                .into_iter()
+                .min_by(|&x, &y| misfit(x).total_cmp(&misfit(y)))
+                .map(Relation::Bisects)
+                .into_iter()
+                .collect()
         }
         (Kind::EqualSpacing | Kind::EqualAngles, _) => return Err("Select three lines for this constraint.".into()),
         _ => return Err("Select two lines for this constraint.".into()),
@@ -154,11 +166,14 @@ fn explain(doc: &mut Document, relation: Relation, lines: &[LineId]) -> Refusal 
             room
         })
         .collect();
-    let mut kinds: Vec<String> = obstacles.iter().map(|&id| Kind::of(doc.constraints[id].relation).label().to_lowercase()).collect();
+    let mut kinds: Vec<String> =
+        obstacles.iter().map(|&id| Kind::of(doc.constraints[id].relation).label().to_lowercase()).collect();
     kinds.sort();
     kinds.dedup();
     let reason = match obstacles.len() {
-        0 if scope.held.iter().any(|&line| doc.lines[line].hold == Hold::Locked) => "Locked lines leave no room for that. Unlock them first.".into(),
+        0 if scope.held.iter().any(|&line| doc.lines[line].hold == Hold::Locked) => {
+            "Locked lines leave no room for that. Unlock them first.".into()
+        }
         0 => "The other constraints leave no room for that.".into(),
         _ => format!("That contradicts the constraints now selected ({}). Delete one of them first.", kinds.join(", ")),
     };

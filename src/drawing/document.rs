@@ -252,7 +252,9 @@ impl Document {
 
     /// The junctions that a line passes through.
     pub fn junctions_on(&self, line: LineId) -> impl Iterator<Item = JunctionId> + '_ {
-        self.constraints_on(line).filter(|(_, constraint)| constraint.status.holds()).filter_map(|(_, on)| on.relation.junction())
+        self.constraints_on(line)
+            .filter(|(_, constraint)| constraint.status.holds())
+            .filter_map(|(_, on)| on.relation.junction())
     }
 
     pub fn faces_of(&self, building: BuildingId) -> &[FaceId] {

@@ -4,18 +4,18 @@ use std::collections::BTreeSet;
 
 use super::adjustment::{Adjustment, Observer, constraints_of};
 use super::document::{Document, Record};
-use super::model::{Hold, Line, Origin, Status};
+use super::model::{Hold, Line, Node, Origin, Status};
 use super::scope::Scope;
 use super::{Drawing, Refusal, joining, tracing};
-use crate::geometry::{Axis, Point, Segment, UncertainLine, Vec2};
+use crate::geometry::{Axis, Point, Segment, UncertainLine, Vec2, bounds};
 use crate::infer::Mark;
 use crate::raster::Edge;
 use crate::solve::{JunctionId, LineId, Reach, Relation};
 
 /// What the hand holds has this standard deviation, where everything else has one.
-const FIRM: f64 = 1e-3;
-/// A line matters less than its corners, so that it gives way to them.
-const SLACK: f64 = 10.0;
+const FIRM: f64 = 3e-3;
+/// Lines, and junctions on a roof, have this one, so that they give way to the corners of outlines.
+const SLACK: f64 = 30.0;
 
 /// What the user has taken hold of.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +35,8 @@ struct Dragged<'a> {
     offset: Vec2,
     /// The lines that are square or parallel to another. They shift rather than turn.
     squared: BTreeSet<LineId>,
+    /// The junctions of faces that are no corner of a footprint.
+    inner: BTreeSet<JunctionId>,
     sigma: f64,
 }
 
@@ -62,7 +64,11 @@ impl Observer for Dragged<'_> {
         let observed = UncertainLine::through(target, sigma * sigma);
         if self.squared.contains(&id) {
             let angle_variance = (FIRM * self.sigma / line.segment.length()).powi(2);
-            return UncertainLine { axis: Axis { origin: observed.axis.origin, ..line.axis }, angle_variance, ..observed };
+            return UncertainLine {
+                axis: Axis { origin: observed.axis.origin, ..line.axis },
+                angle_variance,
+                ..observed
+            };
         }
         observed
     }
@@ -70,7 +76,8 @@ impl Observer for Dragged<'_> {
     fn reaches(&self, doc: &Document, junction: JunctionId) -> Vec<Reach> {
         let (point, firm) = (doc.junctions[junction], (FIRM * self.sigma).powi(2));
         let lines = doc.lines_at(junction, Status::holds);
-        let mut reaches = Reach::around(point, self.sigma * self.sigma).to_vec();
+        let sigma = self.sigma * if self.inner.contains(&junction) { SLACK } else { 1.0 };
+        let mut reaches = Reach::around(point, sigma * sigma).to_vec();
         match *self.handle {
             Handle::Corner(held) if held == junction => reaches = Reach::around(point + self.offset, firm).to_vec(),
             Handle::Body(ref held) if lines.iter().filter(|line| held.contains(line)).count() > 1 => {
@@ -134,7 +141,13 @@ fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>
             _ => {}
         }
     }
-    let dragged = Dragged { handle, offset, squared, sigma: doc.lines[held[0]].seen().sigma };
+    let dragged = Dragged {
+        handle,
+        offset,
+        squared,
+        inner: inner_junctions(doc, &lines),
+        sigma: doc.lines[held[0]].seen().sigma,
+    };
 
     // Ends that meet nothing follow their marks, so the marks go first.
     for &id in &lines {
@@ -156,6 +169,21 @@ fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>
     Ok(held)
 }
 
+fn inner_junctions(doc: &Document, lines: &[LineId]) -> BTreeSet<JunctionId> {
+    let faces = doc.face_index.within(bounds(lines.iter().flat_map(|&line| doc.lines[line].segment.ends())));
+    let mut inner = BTreeSet::new();
+    for building in faces.into_iter().map(|face| doc.faces[face].building).collect::<BTreeSet<_>>() {
+        let corners: Vec<Point> = doc.footprint(building).sides.into_iter().map(|(_, side)| side.0).collect();
+        let vertices = doc.faces_of(building).iter().flat_map(|&face| &doc.faces[face].ring);
+        for vertex in vertices.filter(|vertex| !corners.is_empty() && !corners.contains(&vertex.point)) {
+            if let Node::Junction(junction) = vertex.node {
+                inner.insert(junction);
+            }
+        }
+    }
+    inner
+}
+
 /// Moves the marks of a line to where the line is. The user has said that it belongs there, so no later adjustment
 /// may pull it back to the stroke.
 pub fn restate(doc: &mut Document, id: LineId) {
@@ -170,8 +198,13 @@ pub fn moved_marks(line: &Line, target: Segment) -> super::Marks {
     let lay = |point: Point| target.0.lerp(target.1, seen.span().dot(point - seen.0) / seen.span().length_squared());
     line.marks.map(|mark| {
         let segment = Segment(lay(mark.segment.0), lay(mark.segment.1));
-        let stays = |edge: &Edge| segment.ends().iter().all(|&end| edge.line.axis.across(end).powi(2) < 4.0 * edge.line.variance_at(end));
-        let laid = |edge: Edge| Edge { line: UncertainLine { axis: Axis { origin: onto.project(edge.line.axis.origin), ..onto }, ..edge.line }, ..edge };
+        let stays = |edge: &Edge| {
+            segment.ends().iter().all(|&end| edge.line.axis.across(end).powi(2) < 4.0 * edge.line.variance_at(end))
+        };
+        let laid = |edge: Edge| Edge {
+            line: UncertainLine { axis: Axis { origin: onto.project(edge.line.axis.origin), ..onto }, ..edge.line },
+            ..edge
+        };
         Mark { segment, edge: mark.edge.filter(stays).map(laid), ..mark }
     })
 }

@@ -54,14 +54,19 @@ pub fn update(doc: &mut Document, outline: Option<&[Point]>) {
         for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
             if let Some(line) = doc.lines.get(from.line) {
                 let middle = from.point.midpoint(to.point);
-                arrangement.walk_beside(from.line, Segment(middle, middle), line.axis.direction.dot(to.point - from.point) > 0.0);
+                arrangement.walk_beside(
+                    from.line,
+                    Segment(middle, middle),
+                    line.axis.direction.dot(to.point - from.point) > 0.0,
+                );
             }
         }
     }
     let rings = arrangement.rings;
 
     let key = |ring: &[Vertex]| (ring[0].node, ring[1].node);
-    let same = |a: &[Vertex], b: &[Vertex]| a.iter().map(|it| (it.node, it.line)).eq(b.iter().map(|it| (it.node, it.line)));
+    let same =
+        |a: &[Vertex], b: &[Vertex]| a.iter().map(|it| (it.node, it.line)).eq(b.iter().map(|it| (it.node, it.line)));
     let mut gone: FxHashMap<(Node, Node), FaceId> = stale.iter().map(|&id| (key(&doc.faces[id].ring), id)).collect();
     let mut new = Vec::new();
     for ring in rings {
@@ -140,7 +145,8 @@ fn is_sliver(doc: &Document, ring: &[Vertex]) -> bool {
 /// Puts new faces in the place of old ones. A face made by dividing another, or inside one, is of that one's
 /// building; a face that covers new ground starts a building.
 fn replace(doc: &mut Document, gone: &BTreeSet<FaceId>, new: Vec<Vec<Vertex>>, outline: Option<&[Point]>) {
-    let mut old: Vec<(Shape, Face)> = gone.iter().map(|&id| (Shape::of(&doc.faces[id].ring), doc.faces[id].clone())).collect();
+    let mut old: Vec<(Shape, Face)> =
+        gone.iter().map(|&id| (Shape::of(&doc.faces[id].ring), doc.faces[id].clone())).collect();
     old.sort_by(|a, b| b.0.area.total_cmp(&a.0.area));
     gone.iter().for_each(|&id| doc.put(Record::Face(id, None)));
     let centres: Vec<Point> = old.iter().map(|(shape, _)| centre(shape)).collect();
@@ -152,24 +158,30 @@ fn replace(doc: &mut Document, gone: &BTreeSet<FaceId>, new: Vec<Vec<Vertex>>, o
     for (shape, ring) in new {
         let middle = centre(&shape);
         let on_ring = |face: &Face| face.ring.iter().any(|it| ring.iter().any(|own| own.line == it.line));
-        let overlapping = old.iter().zip(&centres).filter(|((was, _), at)| was.contains(middle) || shape.contains(**at));
+        let overlapping =
+            old.iter().zip(&centres).filter(|((was, _), at)| was.contains(middle) || shape.contains(**at));
         // The largest of those that it shares a line with, or else the smallest that it lies in.
         let predecessor = overlapping.clone().map(|((_, face), _)| face).find(|face| on_ring(face));
-        let around = || face_at(doc, shape.inside).map(|id| &doc.faces[id]).filter(|face| ring::area(&face.points()) > shape.area);
+        let around = || {
+            face_at(doc, shape.inside).map(|id| &doc.faces[id]).filter(|face| ring::area(&face.points()) > shape.area)
+        };
         let moved = || overlapping.clone().map(|((_, face), _)| face).next_back();
 
-        let (building, cover) = match (predecessor.map(|face| (face, true)), around().or_else(moved).map(|face| (face, false))) {
-            (Some((face, _)), _) if face.cover == Cover::Roof || outline.is_none_or(|outline| !ring::contains(outline, middle)) => {
-                (face.building, face.cover)
-            }
-            (None, Some((face, _))) if face.cover == Cover::Roof => (face.building, Cover::Roof),
-            _ => match outline.map(|outline| ring::contains(outline, middle)) {
-                Some(true) => (*outlined.get_or_insert_with(|| found(doc, &shape)), Cover::Roof),
-                // An outline that touches a neighbour twice encloses the gap between them too.
-                Some(false) => (doc.add_building(Building::default()), Cover::Courtyard),
-                None => (found(doc, &shape), Cover::Roof),
-            },
-        };
+        let (building, cover) =
+            match (predecessor.map(|face| (face, true)), around().or_else(moved).map(|face| (face, false))) {
+                (Some((face, _)), _)
+                    if face.cover == Cover::Roof || outline.is_none_or(|outline| !ring::contains(outline, middle)) =>
+                {
+                    (face.building, face.cover)
+                }
+                (None, Some((face, _))) if face.cover == Cover::Roof => (face.building, Cover::Roof),
+                _ => match outline.map(|outline| ring::contains(outline, middle)) {
+                    Some(true) => (*outlined.get_or_insert_with(|| found(doc, &shape)), Cover::Roof),
+                    // An outline that touches a neighbour twice encloses the gap between them too.
+                    Some(false) => (doc.add_building(Building::default()), Cover::Courtyard),
+                    None => (found(doc, &shape), Cover::Roof),
+                },
+            };
         let face = Face { cover: reconsider(doc, &ring, cover), ring, building };
         doc.put(Record::Face(doc.faces.next_id(), Some(face)));
     }
@@ -198,7 +210,9 @@ fn found(doc: &mut Document, shape: &Shape) -> BuildingId {
 /// Removes a building that has no face left. One with attributes lies dormant at `place` instead.
 pub fn retire(doc: &mut Document, id: BuildingId, place: Option<Point>) {
     match doc.buildings.get(id).filter(|building| doc.faces_of(id).is_empty() && building.dormant.is_none()) {
-        Some(building) if place.is_some() && !building.attributes.is_empty() => doc.edit_building(id, |it| it.dormant = place),
+        Some(building) if place.is_some() && !building.attributes.is_empty() => {
+            doc.edit_building(id, |it| it.dormant = place)
+        }
         Some(_) => doc.put(Record::Building(id, None)),
         None => {}
     }
@@ -206,7 +220,8 @@ pub fn retire(doc: &mut Document, id: BuildingId, place: Option<Point>) {
 
 /// The innermost face at a point.
 pub fn face_at(doc: &Document, point: Point) -> Option<FaceId> {
-    let faces = doc.face_index.within(Rect::from_points(point, point)).into_iter().map(|id| (id, doc.faces[id].points()));
+    let faces =
+        doc.face_index.within(Rect::from_points(point, point)).into_iter().map(|id| (id, doc.faces[id].points()));
     let around = faces.filter(|(_, ring)| ring::contains(ring, point)).map(|(id, ring)| (id, ring::area(&ring)));
     around.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
 }

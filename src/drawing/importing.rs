@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use super::document::{Document, Record};
 use super::faces::{self, retire};
-use super::model::{Building, BuildingId, Cover, Feature, FeatureId, Field, FieldKind, Hold, Origin, Role, Source, Status};
+use super::model::{
+    Building, BuildingId, Cover, Feature, FeatureId, Field, FieldKind, Hold, Origin, Role, Source, Status,
+};
 use super::outline::Outline;
 use super::{Drawing, Refusal, joining, merging, tracing};
 use crate::geometry::{Point, Polygon, Rect, Segment, bounds, ring};
@@ -45,7 +47,8 @@ impl Document {
     /// The imported feature at a point that is open to editing and not yet adopted.
     pub fn feature_at(&self, point: Point) -> Option<FeatureId> {
         self.feature_index.within(Rect::from_points(point, point)).into_iter().rfind(|&id| {
-            self.features[id].role == Role::Editable && self.features[id].polygons.iter().any(|polygon| polygon.contains(point))
+            self.features[id].role == Role::Editable
+                && self.features[id].polygons.iter().any(|polygon| polygon.contains(point))
         })
     }
 
@@ -61,7 +64,8 @@ impl Drawing {
     /// Adds the features of a file. The fields of one that is opened for editing join the attribute table.
     pub fn import(&mut self, source: Source, fields: Vec<Field>, features: Vec<Feature>) {
         self.apply(|doc, _| {
-            let (index, role) = (doc.header.sources.len(), if source.reference { Role::Reference } else { Role::Editable });
+            let (index, role) =
+                (doc.header.sources.len(), if source.reference { Role::Reference } else { Role::Editable });
             doc.edit_header(|header| {
                 for field in fields.into_iter().filter(|_| role == Role::Editable) {
                     match header.fields.iter_mut().find(|known| known.name == field.name) {
@@ -73,7 +77,10 @@ impl Drawing {
                 header.sources.push(source);
             });
             for feature in features {
-                doc.put(Record::Feature(doc.features.next_id(), Some(Arc::new(Feature { source: index, role, ..feature }))));
+                doc.put(Record::Feature(
+                    doc.features.next_id(),
+                    Some(Arc::new(Feature { source: index, role, ..feature })),
+                ));
             }
         });
     }
@@ -82,7 +89,8 @@ impl Drawing {
     pub fn remove_source(&mut self, source: usize) {
         self.apply(|doc, _| {
             doc.edit_header(|header| header.sources[source].removed = true);
-            let of_source = doc.features.iter().filter(|(_, feature)| feature.source == source && feature.role != Role::Adopted);
+            let of_source =
+                doc.features.iter().filter(|(_, feature)| feature.source == source && feature.role != Role::Adopted);
             for id in of_source.map(|(id, _)| id).collect::<Vec<_>>() {
                 doc.put(Record::Feature(id, None));
             }
@@ -136,7 +144,9 @@ fn adopt(doc: &mut Document, first: FeatureId, pixel: f64, settings: &Settings) 
     }
     for id in lines.into_iter().filter(|&id| id >= newest && doc.lines.has(id)).collect::<Vec<_>>() {
         let aim = doc.header.hand.aim();
-        doc.edit_line(id, |line| (line.marks, line.hold) = (line.marks.map(|mark| Mark { pixel, aim, ..mark }), Hold::Imported));
+        doc.edit_line(id, |line| {
+            (line.marks, line.hold) = (line.marks.map(|mark| Mark { pixel, aim, ..mark }), Hold::Imported)
+        });
     }
     // Ground that the features merely enclose between them is no building.
     let newest = doc.buildings.next_id();
@@ -148,7 +158,11 @@ fn adopt(doc: &mut Document, first: FeatureId, pixel: f64, settings: &Settings) 
     }
 
     let buildings: Vec<BuildingId> = group.iter().map(|&id| claim_faces(doc, id)).collect();
-    if group.iter().zip(buildings).all(|(&id, building)| !doc.faces_of(building).is_empty() && doc.features[id].matches(&doc.footprint(building))) {
+    if group
+        .iter()
+        .zip(buildings)
+        .all(|(&id, building)| !doc.faces_of(building).is_empty() && doc.features[id].matches(&doc.footprint(building)))
+    {
         Ok(())
     } else {
         Err("This outline crosses itself or overlaps another, so it is kept as it came. It can be deleted and drawn again.".into())
@@ -158,12 +172,22 @@ fn adopt(doc: &mut Document, first: FeatureId, pixel: f64, settings: &Settings) 
 /// Adds the sides of a ring as lines, with the right angles that they already have.
 fn add_ring(doc: &mut Document, ring: &[Point], precision: f64, settings: &Settings) -> Vec<LineId> {
     let marks: Vec<Mark> = (ring::sides(ring).filter(|side| side.length() > UNCHANGED * precision))
-        .map(|segment| Mark { stroke: StrokeId(0), segment, pixel: precision, aim: 1.0, waver: 0.0, corners: [None; 2], on_roof: false, edge: None })
+        .map(|segment| Mark {
+            stroke: StrokeId(0),
+            segment,
+            pixel: precision,
+            aim: 1.0,
+            waver: 0.0,
+            corners: [None; 2],
+            on_roof: false,
+            edge: None,
+        })
         .collect();
     // One at a time, so that a vertex in mid-wall does not part the wall.
     let merged: Vec<_> = marks.chunks(1).map(|mark| merging::add_marks(doc, mark, settings)).collect();
     let places: Vec<_> = merged.iter().flat_map(|merged| merged.places.clone()).collect();
-    let lines: Vec<LineId> = merged.into_iter().flat_map(|merged| merged.lines).filter(|&line| doc.lines.has(line)).collect();
+    let lines: Vec<LineId> =
+        merged.into_iter().flat_map(|merged| merged.lines).filter(|&line| doc.lines.has(line)).collect();
     let joined = joining::join(doc, &places, settings);
     tracing::settle(doc, &lines, &joined, settings, |adjustment| {
         for (&a, &b) in lines.iter().zip(lines.iter().cycle().skip(1)) {
@@ -180,13 +204,16 @@ fn add_ring(doc: &mut Document, ring: &[Point], precision: f64, settings: &Setti
 /// Gives the faces within a feature to a new building with its attributes.
 fn claim_faces(doc: &mut Document, id: FeatureId) -> BuildingId {
     let feature = doc.features[id].clone();
-    let building = doc.add_building(Building { attributes: feature.attributes.clone(), feature: Some(id), dormant: None });
+    let building =
+        doc.add_building(Building { attributes: feature.attributes.clone(), feature: Some(id), dormant: None });
     for face in doc.face_index.within(feature.bounds()) {
         let Some(inside) = doc.plane(face).polygons.first().and_then(Polygon::interior_point) else { continue };
         let was = doc.faces[face].building;
         let cover = if feature.polygons.iter().any(|polygon| polygon.contains(inside)) {
             Cover::Roof
-        } else if doc.buildings[was].feature.is_none() && feature.polygons.iter().any(|polygon| ring::contains(&polygon.outer, inside)) {
+        } else if doc.buildings[was].feature.is_none()
+            && feature.polygons.iter().any(|polygon| ring::contains(&polygon.outer, inside))
+        {
             Cover::Courtyard
         } else {
             continue;

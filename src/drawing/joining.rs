@@ -6,17 +6,14 @@ use smallvec::SmallVec;
 
 use super::document::{Document, Record};
 use super::merging::{known, release, remove_junction};
-use super::model::{ConstraintId, Hold, Origin, Status};
-use crate::geometry::{Point, Segment, UncertainPoint};
+use super::model::{ConstraintId, Origin, Status};
+use crate::geometry::{Point, Segment};
 use crate::infer::junctions::{End, Grouping, Passing, REACH, Site};
 use crate::infer::{Kind, Settings};
 use crate::solve::{JunctionId, LineId, Relation};
 
 /// Two lines fix a point on their own if the sine of their angle is at least this.
 const WELL_CROSSED: f64 = 0.15;
-/// The image may have led a line to the wrong edge, and that must not cost it its junctions. In grouping, an end
-/// keeps at least this share of the hand's variance.
-const MISLED: f64 = 0.3;
 
 /// One of a line's two ends.
 type Tip = (LineId, usize);
@@ -94,7 +91,8 @@ fn loose_tips(doc: &Document, places: &[(Segment, f64)]) -> (Vec<Tip>, BTreeSet<
             let reach = REACH * sigma.max(line.seen().sigma);
             for end in 0..2 {
                 let joined = line.ends[end].map(|junction| doc.junctions[junction]);
-                if joined.into_iter().chain([line.seen().ends[end].point]).any(|point| segment.distance(point) < reach) {
+                if joined.into_iter().chain([line.seen().ends[end].point]).any(|point| segment.distance(point) < reach)
+                {
                     tips.insert((id, end));
                     junctions.extend(line.ends[end]);
                 }
@@ -113,15 +111,18 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
     let (mut ends, mut passing) = (Vec::new(), BTreeMap::new());
     for &(id, end) in tips {
         let seen = known(&doc.lines[id]);
-        let doubt = if doc.lines[id].hold == Hold::Free { tune!("JD", MISLED) * seen.sigma * seen.sigma } else { 0.0 };
-        let across_variance = seen.ends[end].across_variance.max(doubt);
-        ends.push(End { line: id, seen: UncertainPoint { across_variance, ..seen.ends[end] }, length: seen.segment().length() });
+        ends.push(End { line: id, seen: seen.ends[end], length: seen.segment().length() });
         let (point, reach) = (seen.ends[end].point, REACH * seen.sigma);
         for other in doc.line_index.along(Segment(point, point), reach) {
             let line = &doc.lines[other];
             if line.seen().segment().distance(point) < reach.max(REACH * line.seen().sigma) {
                 let seen = || known(line);
-                passing.entry(other).or_insert_with(|| Passing { id: other, line: seen().line, segment: seen().segment() });
+                passing.entry(other).or_insert_with(|| Passing {
+                    id: other,
+                    line: seen().line,
+                    segment: seen().segment(),
+                    sigma: line.seen().sigma,
+                });
             }
         }
     }
@@ -151,7 +152,8 @@ fn bundles(doc: &Document, tips: &[Tip]) -> Vec<Vec<usize>> {
     };
     let corners = |(id, end): Tip| &doc.lines[id].seen().corners[end];
     let tied = |a: Tip, b: Tip| {
-        (settled(a).is_some() && settled(a) == settled(b)) || corners(a).iter().any(|corner| corners(b).contains(corner))
+        (settled(a).is_some() && settled(a) == settled(b))
+            || corners(a).iter().any(|corner| corners(b).contains(corner))
     };
     let mut bundles: Vec<Vec<usize>> = Vec::new();
     for (at, &tip) in tips.iter().enumerate() {
@@ -165,12 +167,19 @@ fn bundles(doc: &Document, tips: &[Tip]) -> Vec<Vec<usize>> {
 /// The junction that two lines share, if any. They never share two.
 pub fn shared_junction(doc: &Document, a: LineId, b: LineId) -> Option<JunctionId> {
     let (a, b) = if doc.constraints_on(a).len() < doc.constraints_on(b).len() { (a, b) } else { (b, a) };
-    let mut junctions = doc.constraints_on(a).filter(|(_, on)| present(on.status)).filter_map(|(_, on)| on.relation.junction());
+    let mut junctions =
+        doc.constraints_on(a).filter(|(_, on)| present(on.status)).filter_map(|(_, on)| on.relation.junction());
     junctions.find(|&junction| doc.lines_at(junction, present).contains(&b))
 }
 
 /// Makes as many of `lines` as can pass through one junction near `point`: `same`, or else one found or made there.
-pub fn meet(doc: &mut Document, point: Point, lines: &[LineId], same: Option<JunctionId>, joined: &mut Joined) -> Option<JunctionId> {
+pub fn meet(
+    doc: &mut Document,
+    point: Point,
+    lines: &[LineId],
+    same: Option<JunctionId>,
+    joined: &mut Joined,
+) -> Option<JunctionId> {
     let reach = REACH * doc.lines[lines[0]].seen().sigma;
     let crossing = || {
         let pairs = (0..lines.len()).flat_map(|b| (0..b).map(move |a| (lines[a], lines[b])));
@@ -224,7 +233,9 @@ pub fn concurrences(doc: &mut Document, id: LineId, settings: &Settings, joined:
         let lines = [pair[0].1, pair[1].1];
         let [a, b] = lines.map(|other| &doc.lines[other]);
         let Some(point) = a.axis.crossing(b.axis) else { continue };
-        let inside = [a, b, &line].iter().all(|line| line.segment.nearest(point).distance(line.axis.project(point)) < 1e-6 * seen.sigma);
+        let inside = [a, b, &line]
+            .iter()
+            .all(|line| line.segment.nearest(point).distance(line.axis.project(point)) < 1e-6 * seen.sigma);
         if !inside || lines.iter().any(|&other| shared_junction(doc, id, other).is_some()) {
             continue;
         }
@@ -232,7 +243,9 @@ pub fn concurrences(doc: &mut Document, id: LineId, settings: &Settings, joined:
         let sine = |p: &super::Line, q: &super::Line| p.axis.direction.cross(q.axis.direction);
         let shifted = |p: &super::Line, q| p.seen().line.variance_at(point) * (sine(q, &line) / sine(a, b)).powi(2);
         let variance = seen.line.variance_at(point) + shifted(a, b) + shifted(b, a);
-        if sine(a, b).abs() > WELL_CROSSED && seen.line.axis.across(point).powi(2) < settings.significance.one * variance {
+        if sine(a, b).abs() > WELL_CROSSED
+            && seen.line.axis.across(point).powi(2) < settings.significance.one * variance
+        {
             let same = shared_junction(doc, lines[0], lines[1]);
             let has_ends = |at| doc.lines_at(at, present).iter().any(|&line| doc.lines[line].ends.contains(&Some(at)));
             if !same.is_some_and(has_ends) {

@@ -37,7 +37,14 @@ impl Document {
             relation => relation.lines().to_vec(),
         };
         let point = constraint.relation.junction().map(|junction| self.junctions[junction]);
-        Some(Listed { id, kind: Kind::of(constraint.relation), lines, status: constraint.status, origin: constraint.origin, point })
+        Some(Listed {
+            id,
+            kind: Kind::of(constraint.relation),
+            lines,
+            status: constraint.status,
+            origin: constraint.origin,
+            point,
+        })
     }
 
     /// The constraints on any of `lines`, oldest first.

@@ -43,17 +43,48 @@ pub fn add_marks(doc: &mut Document, marks: &[Mark], settings: &Settings) -> Mer
         doc.edit_line(kept, |line| line.marks = line.marks.with(&new));
         // A mark that bridges two pieces of a wall makes them one.
         for &(_, other) in &same[1..] {
-            let line = doc.lines[other].clone();
+            let line = &doc.lines[other];
             let bridged = identity::test(&known(&doc.lines[kept]), line.seen(), settings).is_some();
             if bridged && line.hold == Hold::Free && !merged.lines.contains(&other) {
-                merged.places.push((line.segment, line.seen().sigma));
-                remove_line(doc, other);
-                doc.edit_line(kept, |kept| kept.marks = kept.marks.with(&line.marks));
+                merged.places.push(absorb(doc, kept, other));
             }
         }
         merged.lines.push(kept);
     }
     merged
+}
+
+/// Merges the lines that relations have laid on top of `lines`: sharing a corner and a direction, they are one wall.
+pub fn merge_coincident(doc: &mut Document, lines: &[LineId]) -> Merged {
+    let mut merged = Merged::default();
+    for &id in lines {
+        let Some(line) = doc.lines.get(id).filter(|line| !line.auxiliary) else { continue };
+        let exact = 1e-6 * line.seen().sigma;
+        let overlaps = |other: &Line| {
+            let lies_on = |a: &Line, b: &Line| a.segment.ends().iter().all(|&end| b.axis.across(end).abs() < exact);
+            let apart = other.segment.midpoint().distance(line.segment.midpoint());
+            !other.auxiliary
+                && lies_on(other, line)
+                && 2.0 * apart < other.segment.length() + line.segment.length() - exact
+        };
+        let twin = doc.lines_near(line.segment, exact).find(|&(other, it)| other != id && overlaps(it));
+        if let Some((kept, other)) = twin.map(|(other, _)| (id.min(other), id.max(other)))
+            && doc.lines[other].hold == Hold::Free
+        {
+            merged.places.push(absorb(doc, kept, other));
+            merged.lines.push(kept);
+        }
+    }
+    merged.lines.retain(|&line| doc.lines.has(line));
+    merged
+}
+
+/// Gives the marks of one line to another. Gives where it was, and its standard deviation.
+fn absorb(doc: &mut Document, kept: LineId, other: LineId) -> (Segment, f64) {
+    let line = doc.lines[other].clone();
+    remove_line(doc, other);
+    doc.edit_line(kept, |kept| kept.marks = kept.marks.with(&line.marks));
+    (line.segment, line.seen().sigma)
 }
 
 /// What is known of a line: its marks, or its very place if it is held there.

@@ -157,7 +157,10 @@ impl Drawing {
     }
 
     /// Begins an edit and brings the faces up to date, or takes it all back.
-    fn attempt<T>(&mut self, change: impl FnOnce(&mut Document, &Settings) -> Result<T, Refusal>) -> Result<T, Refusal> {
+    fn attempt<T>(
+        &mut self,
+        change: impl FnOnce(&mut Document, &Settings) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
         self.cancel_preview();
         let result = change(&mut self.doc, &self.settings);
         match result {

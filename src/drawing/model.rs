@@ -37,7 +37,9 @@ pub struct Stroke {
 pub enum Gesture {
     Dragged,
     /// The points are corners, clicked one by one.
-    Clicked { closed: bool },
+    Clicked {
+        closed: bool,
+    },
 }
 
 /// What may move a line.
@@ -90,7 +92,11 @@ impl TryFrom<Vec<Mark>> for Marks {
 
     fn try_from(marks: Vec<Mark>) -> Result<Self, Self::Error> {
         let sound = |mark: &Mark| mark.variance().is_normal() && mark.segment.length().is_normal();
-        if marks.is_empty() || !marks.iter().all(sound) { Err("a line has no usable mark") } else { Ok(Self::pooled(marks)) }
+        if marks.is_empty() || !marks.iter().all(sound) {
+            Err("a line has no usable mark")
+        } else {
+            Ok(Self::pooled(marks))
+        }
     }
 }
 

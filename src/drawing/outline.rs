@@ -34,7 +34,9 @@ impl Document {
     pub fn plane(&self, id: FaceId) -> Outline {
         let siblings = self.faces_of(self.faces[id].building).iter().copied();
         let slivers = self.face_index.within(bounds(self.faces[id].points())).into_iter();
-        let absorbed = |&sliver: &FaceId| self.faces[sliver].cover == Cover::Sliver && self.host(sliver, siblings.clone()) == Some(id);
+        let absorbed = |&sliver: &FaceId| {
+            self.faces[sliver].cover == Cover::Sliver && self.host(sliver, siblings.clone()) == Some(id)
+        };
         self.dissolve(&slivers.filter(absorbed).chain([id]).collect::<Vec<_>>(), |_| true)
     }
 
@@ -42,13 +44,16 @@ impl Document {
     pub fn footprint(&self, id: BuildingId) -> Outline {
         let all = self.faces_of(id);
         let covered = |&face: &FaceId| match self.faces[face].cover {
-            Cover::Sliver => self.host(face, all.iter().copied()).is_some_and(|host| self.faces[host].cover == Cover::Roof),
+            Cover::Sliver => {
+                self.host(face, all.iter().copied()).is_some_and(|host| self.faces[host].cover == Cover::Roof)
+            }
             cover => cover == Cover::Roof,
         };
         // A ridge that ends on a wall is no corner of the footprint. A neighbour's wall that does is, or the two
         // outlines would part by a rounding error.
         let shared = |vertex: &Vertex| {
-            let near = self.face_index.along(Segment(vertex.point, vertex.point), 0.0).into_iter().map(|id| &self.faces[id]);
+            let near =
+                self.face_index.along(Segment(vertex.point, vertex.point), 0.0).into_iter().map(|id| &self.faces[id]);
             near.filter(|face| face.building != id).any(|face| face.ring.iter().any(|other| other.node == vertex.node))
         };
         self.dissolve(&all.iter().copied().filter(covered).collect::<Vec<_>>(), shared)
@@ -57,11 +62,14 @@ impl Document {
     /// The face among `siblings` that a sliver shares the most boundary with.
     fn host(&self, sliver: FaceId, siblings: impl Iterator<Item = FaceId>) -> Option<FaceId> {
         let shared = |id: FaceId| {
-            let common = edges(&self.faces[sliver].ring)
-                .filter(|(from, to)| edges(&self.faces[id].ring).any(|(a, b)| (a.node, b.node) == (to.node, from.node)));
+            let common = edges(&self.faces[sliver].ring).filter(|(from, to)| {
+                edges(&self.faces[id].ring).any(|(a, b)| (a.node, b.node) == (to.node, from.node))
+            });
             (id, common.map(|(from, to)| from.point.distance(to.point)).sum::<f64>())
         };
-        let hosts = siblings.filter(|&id| self.faces[id].cover != Cover::Sliver && self.faces[id].building == self.faces[sliver].building);
+        let hosts = siblings.filter(|&id| {
+            self.faces[id].cover != Cover::Sliver && self.faces[id].building == self.faces[sliver].building
+        });
         hosts.map(shared).filter(|&(_, length)| length > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
     }
 
@@ -85,7 +93,8 @@ impl Document {
         while let Some((_, first)) = boundary.pop_first() {
             for ring in simple_loops(follow(&mut boundary, first)) {
                 let before = ring.iter().cycle().skip(ring.len() - 1);
-                let corners = ring.iter().zip(before).filter(|(vertex, before)| vertex.line != before.line || keep(vertex));
+                let corners =
+                    ring.iter().zip(before).filter(|(vertex, before)| vertex.line != before.line || keep(vertex));
                 let ring: Vec<Vertex> = corners.map(|(vertex, _)| *vertex).collect();
                 outline.sides.extend(edges(&ring).map(|(from, to)| (from.line, Segment(from.point, to.point))));
                 match points(&ring) {
@@ -97,7 +106,9 @@ impl Document {
         outline.polygons.sort_by(|a, b| b.area().total_cmp(&a.area()));
         for hole in holes {
             let on_hole = hole[0].midpoint(hole[1]);
-            if let Some(polygon) = outline.polygons.iter_mut().rev().find(|polygon| ring::contains(&polygon.outer, on_hole)) {
+            if let Some(polygon) =
+                outline.polygons.iter_mut().rev().find(|polygon| ring::contains(&polygon.outer, on_hole))
+            {
                 polygon.holes.push(hole);
             }
         }
@@ -115,7 +126,8 @@ fn follow(boundary: &mut BTreeMap<(Node, Node), (Vertex, Vertex)>, mut edge: (Ve
     let mut walk = vec![edge.0];
     while edge.1.node != walk[0].node {
         let (at, back) = (edge.1, edge.0.point - edge.1.point);
-        let turn = |to: &Vertex| ((to.point - at.point).cross(back)).atan2((to.point - at.point).dot(back)).rem_euclid(TAU);
+        let turn =
+            |to: &Vertex| ((to.point - at.point).cross(back)).atan2((to.point - at.point).dot(back)).rem_euclid(TAU);
         let onward = boundary.range((at.node, LEAST)..).take_while(|(key, _)| key.0 == at.node);
         let Some((&key, &next)) = onward.min_by(|a, b| turn(&a.1.1).total_cmp(&turn(&b.1.1))) else { break };
         boundary.remove(&key);

@@ -59,16 +59,25 @@ impl Document {
             }
         }
         self.overlapping_features().into_iter().for_each(|place| note(Trouble::Overlap, place, Vec::new()));
-        for (_, constraint) in self.constraints.iter().filter(|(_, constraint)| constraint.status == Status::Conflicting) {
+        for (_, constraint) in
+            self.constraints.iter().filter(|(_, constraint)| constraint.status == Status::Conflicting)
+        {
             let lines = constraint.relation.lines();
-            note(Trouble::Conflict, bounds(lines.iter().flat_map(|&line| self.lines[line].segment.ends())), lines.to_vec());
+            note(
+                Trouble::Conflict,
+                bounds(lines.iter().flat_map(|&line| self.lines[line].segment.ends())),
+                lines.to_vec(),
+            );
         }
         for (id, &point) in self.junctions.iter() {
             if let [a, b] = self.lines_at(id, Status::holds)[..] {
                 let [p, q] = [a, b].map(|line| &self.lines[line]);
                 let sine = p.axis.direction.cross(q.axis.direction);
                 let variance = (p.seen().line.variance_at(point) + q.seen().line.variance_at(point)) / (sine * sine);
-                if variance > (WEAK * p.seen().sigma.max(q.seen().sigma)).powi(2) && p.hold == Hold::Free && q.hold == Hold::Free {
+                if variance > (WEAK * p.seen().sigma.max(q.seen().sigma)).powi(2)
+                    && p.hold == Hold::Free
+                    && q.hold == Hold::Free
+                {
                     note(Trouble::WeakCorner, bounds([point]), vec![a, b]);
                 }
             }
@@ -83,7 +92,12 @@ impl Document {
         let mut places = Vec::new();
         for (id, feature) in self.features.iter().filter(|(_, feature)| feature.role == Role::Editable) {
             let own = feature.bounds();
-            let later = self.feature_index.within(own).into_iter().filter(|&other| other > id).map(|other| &self.features[other]);
+            let later = self
+                .feature_index
+                .within(own)
+                .into_iter()
+                .filter(|&other| other > id)
+                .map(|other| &self.features[other]);
             let features = later.filter(|other| other.role == Role::Editable).map(|other| other.polygons.clone());
             let roofs = self.face_index.within(own).into_iter().filter(|&face| self.faces[face].cover == Cover::Roof);
             for other in features.chain(roofs.map(|face| self.plane(face).polygons)) {

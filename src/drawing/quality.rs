@@ -42,13 +42,19 @@ impl<'a> Precision<'a> {
     pub fn end(&mut self, id: LineId, end: usize) -> Option<UncertainPoint> {
         let (line, adjusted) = (&self.doc.lines[id], self.line(id)?);
         let point = line.segment.ends()[end];
-        let others = line.ends[end].map(|junction| self.doc.lines_at(junction, super::Status::holds)).unwrap_or_default();
+        let others =
+            line.ends[end].map(|junction| self.doc.lines_at(junction, super::Status::holds)).unwrap_or_default();
         let along = others.into_iter().filter(|&other| other != id).map(|other| {
             let sine = line.axis.direction.cross(self.doc.lines[other].axis.direction);
             self.line(other).map_or(0.0, |other| other.variance_at(point)) / (sine * sine).max(f64::MIN_POSITIVE)
         });
         let along_variance = along.fold(line.seen().ends[end].along_variance, f64::min);
-        Some(UncertainPoint { point, direction: line.axis.direction, along_variance, across_variance: adjusted.variance_at(point) })
+        Some(UncertainPoint {
+            point,
+            direction: line.axis.direction,
+            along_variance,
+            across_variance: adjusted.variance_at(point),
+        })
     }
 
     /// The standard deviation of position: the root mean square, along these sides, of their sideways error.
@@ -57,7 +63,8 @@ impl<'a> Precision<'a> {
         for &(id, side) in sides {
             let Some(line) = self.line(id) else { continue };
             // Simpson's rule, which is exact for a parabola.
-            let mean = (line.variance_at(side.0) + 4.0 * line.variance_at(side.midpoint()) + line.variance_at(side.1)) / 6.0;
+            let mean =
+                (line.variance_at(side.0) + 4.0 * line.variance_at(side.midpoint()) + line.variance_at(side.1)) / 6.0;
             sum += mean * side.length();
             length += side.length();
         }
@@ -82,6 +89,7 @@ impl Document {
             }
             covered
         });
-        (confirmed.sum::<f64>() / sides.iter().map(|(_, side)| side.length()).sum::<f64>().max(f64::MIN_POSITIVE)).min(1.0)
+        (confirmed.sum::<f64>() / sides.iter().map(|(_, side)| side.length()).sum::<f64>().max(f64::MIN_POSITIVE))
+            .min(1.0)
     }
 }

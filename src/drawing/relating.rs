@@ -29,9 +29,11 @@ pub struct Relating<'a, 'd> {
 impl<'a, 'd> Relating<'a, 'd> {
     pub fn run(adjustment: &'a mut Adjustment<'d>, new: &'a [LineId], settings: &'a Settings) {
         let scope = &adjustment.scope;
-        let mut subjects: Vec<Subject> = scope.free.iter().chain(&scope.held).map(|&id| subject(adjustment, id)).collect();
+        let mut subjects: Vec<Subject> =
+            scope.free.iter().chain(&scope.held).map(|&id| subject(adjustment, id)).collect();
         subjects.sort_by_key(|subject| subject.id);
-        let constraints = constraints_of(adjustment.doc, &scope.free).into_iter().map(|id| adjustment.doc.constraints[id]);
+        let constraints =
+            constraints_of(adjustment.doc, &scope.free).into_iter().map(|id| adjustment.doc.constraints[id]);
         let vetoes = constraints.filter(|on| on.status == Status::Removed).map(|on| on.relation).collect();
 
         let mut relating = Self { adjustment, settings, new, subjects, vetoes };
@@ -80,8 +82,10 @@ impl<'a, 'd> Relating<'a, 'd> {
     fn accept_best_first(&mut self, found: Vec<Hypothesis>, origin: Origin) {
         let network = &self.adjustment.network;
         let rank = |hypothesis: Hypothesis| {
-            let (misfit, variance) = (network.value(hypothesis.relation), network.observed_variance(hypothesis.relation));
-            (misfit * misfit < self.settings.significance.one * variance).then(|| (hypothesis.odds(misfit, variance), hypothesis))
+            let (misfit, variance) =
+                (network.value(hypothesis.relation), network.observed_variance(hypothesis.relation));
+            (misfit * misfit < self.settings.significance.one * variance)
+                .then(|| (hypothesis.odds(misfit, variance), hypothesis))
         };
         let mut ranked: Vec<_> = found.into_iter().filter_map(rank).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -96,7 +100,8 @@ impl<'a, 'd> Relating<'a, 'd> {
         if !self.settings.infers(Kind::of(relation)) || self.is_known(relation) || self.is_vetoed(relation) {
             return false;
         }
-        let status = self.adjustment.offer(relation, |misfit, variance| hypothesis.passes(misfit, variance, self.settings));
+        let status =
+            self.adjustment.offer(relation, |misfit, variance| hypothesis.passes(misfit, variance, self.settings));
         // A doubtful relation that merely follows is not worth a mark in the drawing.
         let worth_noting = |&status: &Status| status == Status::Required || (status.holds() && !hypothesis.doubtful);
         if let Some(status) = status.filter(worth_noting) {
@@ -151,7 +156,8 @@ impl<'a, 'd> Relating<'a, 'd> {
         let longest = |class: &Class| {
             class.members.iter().max_by(|a, b| a.segment.length().total_cmp(&b.segment.length())).map(|line| line.id)
         };
-        let borrowers: Vec<LineId> = classes.iter().filter(drawn_now).filter(|class| class.variance > 0.0).filter_map(longest).collect();
+        let borrowers: Vec<LineId> =
+            classes.iter().filter(drawn_now).filter(|class| class.variance > 0.0).filter_map(longest).collect();
         lenders.iter().for_each(|&(_, line, _)| self.adjustment.consult(line));
         for line in borrowers {
             for &(_, lender, within) in &lenders {
@@ -168,7 +174,10 @@ impl<'a, 'd> Relating<'a, 'd> {
         let lenders: Vec<Subject> = lenders.map(|id| subject(self.adjustment, id)).collect();
         let network = &self.adjustment.network;
         let walls = self.subjects.iter().filter(|line| line.open && network.eighths(borrower, line.id).is_some());
-        let found = walls.flat_map(|wall| regularities::collinear(network, wall, &lenders)).collect();
+        // The lender is held, but that does not make it right.
+        let doubt =
+            |it: Hypothesis| Hypothesis { slack: network.line(it.relation.lines()[0]).observed.offset_variance, ..it };
+        let found = walls.flat_map(|wall| regularities::collinear(network, wall, &lenders)).map(doubt).collect();
         self.accept_best_first(found, Origin::Borrowed);
     }
 
@@ -193,8 +202,10 @@ impl<'a, 'd> Relating<'a, 'd> {
             let Some(eighths) = network.eighths(a, b).filter(|&eighths| adjacent || eighths == 0) else { continue };
             let [seen_a, seen_b] = [a, b].map(|line| network.line(line).observed);
             let turn = seen_b.axis.angle() - seen_a.axis.angle();
-            let looks_square = wrap(turn - 2.0 * EIGHTH_TURN, 4.0 * EIGHTH_TURN).powi(2) < seen_a.angle_variance + seen_b.angle_variance;
-            let (eighths, status) = if looks_square && eighths != 2 { (2, Status::Conflicting) } else { (eighths, Status::Redundant) };
+            let looks_square = wrap(turn - 2.0 * EIGHTH_TURN, 4.0 * EIGHTH_TURN).powi(2)
+                < seen_a.angle_variance + seen_b.angle_variance;
+            let (eighths, status) =
+                if looks_square && eighths != 2 { (2, Status::Conflicting) } else { (eighths, Status::Redundant) };
             let relation = Relation::Angle { lines: [a, b], eighths };
             if self.settings.infers(Kind::of(relation)) && !self.is_known(relation) {
                 self.adjustment.record(relation, status, Origin::Inferred);
@@ -205,5 +216,11 @@ impl<'a, 'd> Relating<'a, 'd> {
 
 fn subject(adjustment: &Adjustment, id: LineId) -> Subject {
     let line = &adjustment.doc.lines[id];
-    Subject { id, segment: line.seen().segment(), sigma: line.seen().sigma, open: adjustment.doc.is_open(line), on_roof: line.marks.all()[0].on_roof }
+    Subject {
+        id,
+        segment: line.seen().segment(),
+        sigma: line.seen().sigma,
+        open: adjustment.doc.is_open(line),
+        on_roof: line.seen().on_roof,
+    }
 }

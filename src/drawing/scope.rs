@@ -8,9 +8,11 @@ use super::document::Document;
 use super::model::{Hold, Origin, Status};
 use crate::solve::LineId;
 
-/// A stroke adjusts its whole component up to this many lines, and beyond that only this many of the nearest.
-/// The rest are then known so much better than one stroke that it would not move them.
+/// A stroke adjusts its whole component up to this many lines, which the most intricate roof stays within.
 pub const NEIGHBOURHOOD: usize = 48;
+/// Of a larger component it adjusts this many of the nearest. The rest are known so much better than one stroke that
+/// it would hardly move them.
+const NEAREST: usize = 24;
 /// In such a component a line with more constraints than this, as the front of a terrace, is held too.
 const HUB: usize = 40;
 
@@ -32,11 +34,8 @@ impl Scope {
     /// The components of `seeds` if they are small, and otherwise the part nearest to them.
     pub fn nearby(doc: &Document, seeds: &[LineId]) -> Self {
         let movable = |hold| hold == Hold::Free;
-        let hubless = Self::grow(doc, seeds, NEIGHBOURHOOD.max(seeds.len()), HUB, movable);
-        if hubless.whole || hubless.free.len() >= NEIGHBOURHOOD {
-            return hubless;
-        }
-        Some(Self::grow(doc, seeds, NEIGHBOURHOOD, usize::MAX, movable)).filter(|all| all.whole).unwrap_or(hubless)
+        let all = Self::grow(doc, seeds, NEIGHBOURHOOD.max(seeds.len()), 2 * NEIGHBOURHOOD, movable);
+        if all.whole { all } else { Self::grow(doc, seeds, NEAREST.max(seeds.len()), HUB, movable) }
     }
 
     /// Whether it is all of a component that is small enough for every relation in it to be looked at.
@@ -72,7 +71,9 @@ impl Scope {
                 continue;
             }
             scope.free.push(line);
-            for (_, constraint) in constraints.filter(|(_, on)| on.status != Status::Removed && on.origin != Origin::Borrowed) {
+            for (_, constraint) in
+                constraints.filter(|(_, on)| on.status != Status::Removed && on.origin != Origin::Borrowed)
+            {
                 let others = match constraint.relation.junction() {
                     Some(junction) => doc.lines_at(junction, |status| status != Status::Removed),
                     None if constraint.status.holds() => constraint.relation.lines().into_iter().collect(),

@@ -11,13 +11,13 @@ use super::relating::Relating;
 use super::scope::{NEIGHBOURHOOD, Scope};
 use crate::fit::{self, Chain, Ignored};
 use crate::geometry::{Point, Segment};
-use crate::infer::{Mark, Profile, Settings, StrokeId};
+use crate::infer::{Kind, Mark, Profile, Settings, StrokeId};
 use crate::solve::LineId;
 
 /// Sketched from imagination, an end misses by this share of its side: corners then scatter by some 8°.
 const LOOSE_SHARE: f64 = 0.085;
 /// Joining ends matters more than a direction, so a junction passes a test this many times laxer than the others.
-const JOINING_LENIENCY: f64 = 3.0;
+const JOINING_LENIENCY: f64 = 2.0;
 /// The aim of open marks is revised when the estimate has changed by more than this share.
 const REVISED_AIM: f64 = 0.1;
 
@@ -54,8 +54,8 @@ fn is_on_roof(doc: &Document, segment: Segment, sigma: f64) -> bool {
     roofed(segment.midpoint() + aside) && roofed(segment.midpoint() - aside)
 }
 
-/// Takes a stroke and its marks into the drawing. Gives the line of each mark.
-pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Settings) -> Vec<LineId> {
+/// Takes a stroke and its marks into the drawing.
+pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Settings) {
     let id = doc.strokes.next_id();
     doc.put(Record::Stroke(id, Some(Arc::new(stroke))));
     revise_aim(doc, marks);
@@ -75,28 +75,45 @@ pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Sett
             learn(adjustment, id, marks, &merged.lines);
         }
     });
-    merged.lines
+
+    if settings.infers(Kind::Identical) {
+        let twins = merging::merge_coincident(doc, &merged.lines);
+        if !twins.lines.is_empty() {
+            let joined = joining::join(doc, &twins.places, settings);
+            settle(doc, &twins.lines, &joined, settings, |adjustment| {
+                Relating::run(adjustment, &twins.lines, settings)
+            });
+        }
+    }
 }
 
 /// Adjusts round `seeds`, enforces the junctions that were just `joined`, and lets `then` add to the adjustment.
-pub fn settle(doc: &mut Document, seeds: &[LineId], joined: &Joined, settings: &Settings, then: impl FnOnce(&mut Adjustment)) {
-    let mut lines: Vec<LineId> = seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
+pub fn settle(
+    doc: &mut Document,
+    seeds: &[LineId],
+    joined: &Joined,
+    settings: &Settings,
+    then: impl FnOnce(&mut Adjustment),
+) {
+    let mut lines: Vec<LineId> =
+        seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
     let drifted = |line: &LineId| doc.lines.has(*line) && has_drifted(doc, *line);
     let drifted: Vec<LineId> = seeds.iter().copied().filter(drifted).collect();
-    let (mut whole, mut released) = (false, false);
+    let (mut whole, mut remedy) = (false, Remedy::None);
     let mut pending = joined.pending.clone();
     loop {
         pending.retain(|&id| doc.constraints.get(id).is_some_and(|on| on.status == Status::Conflicting));
         let junctions: Vec<_> = joined.junctions.iter().copied().filter(|&id| doc.junctions.has(id)).collect();
-        let mut scope = if whole { Scope::whole(doc, &lines) } else { Scope::nearby(doc, &lines) };
-        if drifted.iter().any(|line| scope.held.contains(line)) {
+        let mut scope = Scope::nearby(doc, &lines);
+        whole |= drifted.iter().any(|line| scope.held.contains(line));
+        if whole && !scope.whole {
             scope = Scope::whole(doc, &lines);
         }
-        let partial = !scope.whole;
         let Some(mut adjustment) = Adjustment::new(doc, scope, &junctions, &Drawn) else {
             return give_up(doc, &lines, joined);
         };
-        let critical = tune!("JL", JOINING_LENIENCY) * settings.significance.one;
+        let critical =
+            if remedy == Remedy::Insist { f64::INFINITY } else { JOINING_LENIENCY * settings.significance.one };
         let refused: Vec<ConstraintId> = (pending.iter().copied())
             .filter(|&id| !adjustment.retry(id, |misfit, variance| misfit * misfit < critical * variance))
             .collect();
@@ -105,18 +122,29 @@ pub fn settle(doc: &mut Document, seeds: &[LineId], joined: &Joined, settings: &
             return adjustment.finish(&lines);
         }
 
-        // Each remedy in turn: fewer assumptions, more room, and at last fewer junctions.
         adjustment.finish(&lines);
-        if !released {
-            released = true;
-            refused.iter().for_each(|&id| release(doc, id));
-        } else if partial {
-            whole = true;
-        } else {
-            lines.extend(refused.into_iter().flat_map(|id| joining::withdraw(doc, id)));
-            pending.clear();
+        match remedy {
+            Remedy::None => {
+                refused.iter().for_each(|&id| release(doc, id));
+                remedy = Remedy::Release;
+            }
+            Remedy::Release => (whole, remedy) = (true, Remedy::Insist),
+            Remedy::Insist => {
+                lines.extend(refused.into_iter().flat_map(|id| joining::withdraw(doc, id)));
+                pending.clear();
+            }
         }
     }
+}
+
+/// What has been tried, in this order, for a junction that the adjustment refuses. After the last it is given up.
+#[derive(Clone, Copy, PartialEq)]
+enum Remedy {
+    None,
+    /// Fewer assumptions about its lines.
+    Release,
+    /// The whole component may move, and by as much as it takes.
+    Insist,
 }
 
 /// Leaves lines where they are, without the new junctions, when not even those can be adjusted.

@@ -80,7 +80,13 @@ fn open(path: &Path, mut runs: &[Range<usize>]) -> Chain {
     let axis = sides[last].segment.axis();
     let reached = path.points[runs[last].start..].iter().map(|&point| axis.along(point));
     sides[last].segment.1 = axis.at(reached.fold(f64::NEG_INFINITY, f64::max));
-    Chain { sides, closed: false }
+
+    // The pen came back to its start, so what looked like a hook was a short last side.
+    let closed = sides.len() > 2 && path.chord(0, path.last()).length() < GAP.0.min(GAP.1 * path.length());
+    if closed {
+        sides.push(Side { segment: Segment(sides[last].segment.1, sides[first].segment.0), waver: 0.0 });
+    }
+    Chain { sides, closed }
 }
 
 /// The best way to close the stroke, if there is any, with up to two short sides dropped from either end.

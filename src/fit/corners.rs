@@ -34,7 +34,8 @@ pub fn find(path: &Path) -> Vec<usize> {
     };
     let mut weights: Vec<f64> = (0..bends.len()).map(|at| weigh(&bends, at)).collect();
     loop {
-        let weakest = (0..bends.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).filter(|&at| weights[at] < 0.0);
+        let weakest =
+            (0..bends.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).filter(|&at| weights[at] < 0.0);
         let Some(at) = weakest.or_else(|| rounded(path, &bends)) else { return bends };
         bends.remove(at);
         weights.remove(at);
@@ -89,7 +90,9 @@ fn rounded(path: &Path, bends: &[usize]) -> Option<usize> {
         let (first, second) = (turn(into, cut), turn(cut, out));
         let tip = into.axis().crossing(out.axis());
         let allowed = ROUNDING.0 + ROUNDING.1 * into.length().min(out.length());
-        first * second > 0.0 && (first + second).abs() < HAIRPIN && tip.is_some_and(|tip| cut.distance(tip) < allowed)
+        first * second > 0.0
+            && (first + second).abs() < HAIRPIN
+            && tip.is_some_and(|tip| cut.distance(tip) < allowed)
             && cut.length() < 3.0 * allowed
     };
     bends.windows(4).position(is_rounded).map(|at| at + 1)

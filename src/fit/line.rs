@@ -14,7 +14,8 @@ impl Side {
     /// The line of least orthogonal distances to weighted points, running between the feet of `chord`'s ends.
     pub fn fit(samples: impl Iterator<Item = (Point, f64)> + Clone, chord: Segment) -> Self {
         let total: f64 = samples.clone().map(|(_, weight)| weight).sum();
-        let centre = chord.0 + samples.clone().fold(Vec2::ZERO, |sum, (point, weight)| sum + (point - chord.0) * weight) / total;
+        let centre =
+            chord.0 + samples.clone().fold(Vec2::ZERO, |sum, (point, weight)| sum + (point - chord.0) * weight) / total;
         let (xx, xy, yy) = samples.clone().fold((0.0, 0.0, 0.0), |(xx, xy, yy), (point, weight)| {
             let Vec2 { x, y } = point - centre;
             (xx + weight * x * x, xy + weight * x * y, yy + weight * y * y)

@@ -19,6 +19,8 @@ const SCRIBBLE_LENGTH: f64 = 8.0;
 const REVERSAL: f64 = 2.75;
 /// One or two reversals redraw a line; this many scribble.
 const SCRIBBLE_REVERSALS: usize = 3;
+/// A reversal counts only between sides of this share of the diagonal, so that a trembling hand does not scribble.
+const SCRIBBLE_SHARE: f64 = 0.1;
 
 /// The sides of one stroke, in the order drawn. Each meets the next at a corner.
 #[derive(Clone, Debug)]
@@ -51,7 +53,10 @@ pub fn stroke(points: &[Point], times: &[f64]) -> Result<Chain, Ignored> {
         return Err(Ignored::Scribble);
     }
     let chain = closure::chain(&path, &corners::find(&path));
-    let reverses = |pair: &&[Side]| turn(pair[0].segment, pair[1].segment).abs() > REVERSAL;
+    let reverses = |pair: &&[Side]| {
+        turn(pair[0].segment, pair[1].segment).abs() > REVERSAL
+            && pair.iter().all(|side| side.segment.length() > SCRIBBLE_SHARE * diagonal)
+    };
     if chain.sides.windows(2).filter(reverses).count() >= SCRIBBLE_REVERSALS {
         return Err(Ignored::Scribble);
     }

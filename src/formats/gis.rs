@@ -5,7 +5,9 @@ use std::path::Path;
 use clap::ValueEnum;
 use gdal::errors::GdalError;
 use gdal::spatial_ref::CoordTransform;
-use gdal::vector::{Feature as OgrFeature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType as Wkb};
+use gdal::vector::{
+    Feature as OgrFeature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType as Wkb,
+};
 use gdal::{Dataset, DatasetOptions, DriverManager, GdalOpenFlags};
 
 use super::layers::{Shape, Table};
@@ -35,7 +37,14 @@ impl From<Error> for Failure {
 }
 
 /// Writes a drawing beside `path`, ready to be moved there, and adds to `warnings`.
-pub fn write(doc: &Document, frame: &Frame, path: &Path, format: Gis, options: &ExportOptions, warnings: &mut Vec<String>) -> Result<Staged> {
+pub fn write(
+    doc: &Document,
+    frame: &Frame,
+    path: &Path,
+    format: Gis,
+    options: &ExportOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Staged> {
     let adds_layers = format == Gis::GeoPackage && path.metadata().is_ok_and(|file| file.len() > 0);
     let mut staged = Staged::new(path, options.force || adds_layers)?;
     let mut warn = |warning: &str| warnings.push(format!("{}: {warning}", path.display()));
@@ -106,11 +115,15 @@ impl Writer<'_> {
             Gis::FlatGeobuf => "FlatGeobuf",
         };
         let open = |path: &Path, open_flags| {
-            Dataset::open_ex(path, DatasetOptions { open_flags, allowed_drivers: Some(&[driver]), ..DatasetOptions::default() })
+            Dataset::open_ex(
+                path,
+                DatasetOptions { open_flags, allowed_drivers: Some(&[driver]), ..DatasetOptions::default() },
+            )
         };
         // Creating over a GeoPackage would destroy its other layers.
         let mut dataset = match exists {
-            true => open(path, GdalOpenFlags::GDAL_OF_UPDATE).map_err(|_| Failure("the file there is not a GeoPackage".into()))?,
+            true => open(path, GdalOpenFlags::GDAL_OF_UPDATE)
+                .map_err(|_| Failure("the file there is not a GeoPackage".into()))?,
             false => DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?,
         };
         if self.format == Gis::GeoPackage {
@@ -127,7 +140,8 @@ impl Writer<'_> {
         let short = || Failure("it came out incomplete; is the disk full?".into());
         let written = open(path, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|_| short())?;
         for table in tables {
-            let mut layer = if self.format == Gis::GeoPackage { written.layer_by_name(table.name) } else { written.layer(0) }?;
+            let mut layer =
+                if self.format == Gis::GeoPackage { written.layer_by_name(table.name) } else { written.layer(0) }?;
             if layer.features().count() != table.rows.len() {
                 return Err(short());
             }
@@ -139,11 +153,17 @@ impl Writer<'_> {
         let same_name = dataset.layers().position(|layer| layer.name().eq_ignore_ascii_case(table.name));
         match same_name {
             Some(at) if self.force => dataset.delete_layer(at)?,
-            Some(_) => return Err(Failure(format!("it has a layer “{}” already; use --force to replace that layer", table.name))),
+            Some(_) => {
+                return Err(Failure(format!(
+                    "it has a layer “{}” already; use --force to replace that layer",
+                    table.name
+                )));
+            }
             None => {}
         }
         let originals = self.original_transforms()?;
-        let geometries = table.rows.iter().map(|(shape, _)| self.geometry(shape, &originals)).collect::<Result<Vec<_>, _>>()?;
+        let geometries =
+            table.rows.iter().map(|(shape, _)| self.geometry(shape, &originals)).collect::<Result<Vec<_>, _>>()?;
         let kinds = || geometries.iter().flatten().map(Geometry::geometry_type);
         let multiple = kinds().any(|kind| gdal::vector::geometry_type_flatten(kind) == Wkb::wkbMultiPolygon);
         let kind = match table.name {
@@ -156,7 +176,9 @@ impl Writer<'_> {
 
         let unused = |name: &str| {
             let taken = |name: &String| table.fields.iter().any(|field| field.name.eq_ignore_ascii_case(name));
-            std::iter::successors(Some(name.to_owned()), |name| Some(format!("{name}_"))).find(|name| !taken(name)).unwrap_or_default()
+            std::iter::successors(Some(name.to_owned()), |name| Some(format!("{name}_")))
+                .find(|name| !taken(name))
+                .unwrap_or_default()
         };
         let (key, column) = (format!("FID={}", unused("fid")), format!("GEOMETRY_NAME={}", unused("geom")));
         let options: &[&str] = match self.format {
@@ -169,19 +191,30 @@ impl Writer<'_> {
             Gis::FlatGeobuf => &["SPATIAL_INDEX=NO"],
         };
         let system = self.crs.as_ref().map(Crs::to_gdal).transpose()?;
-        let layer = dataset.create_layer(LayerOptions { name: table.name, srs: system.as_ref(), ty, options: Some(options) })?;
+        let layer = dataset.create_layer(LayerOptions {
+            name: table.name,
+            srs: system.as_ref(),
+            ty,
+            options: Some(options),
+        })?;
         table.fields.iter().try_for_each(|field| self.create_field(&layer, field))?;
 
         for ((_, values), geometry) in table.rows.iter().zip(geometries) {
             let mut feature = OgrFeature::new(layer.defn())?;
             if let Some(geometry) = geometry {
-                feature.set_geometry(if self.format == Gis::GeoJson { geometry } else { vector::force(geometry, ty)? })?;
+                feature.set_geometry(if self.format == Gis::GeoJson {
+                    geometry
+                } else {
+                    vector::force(geometry, ty)?
+                })?;
             }
             // By index, for a shapefile shortens the names.
             for (at, (value, field)) in values.iter().zip(&table.fields).enumerate() {
                 match value {
                     None => feature.set_field_null(at),
-                    Some(value) if field.kind == FieldKind::Text => feature.set_field_string(at, &value.to_string().replace('\0', "")),
+                    Some(value) if field.kind == FieldKind::Text => {
+                        feature.set_field_string(at, &value.to_string().replace('\0', ""))
+                    }
                     Some(Value::Boolean(value)) => feature.set_field_integer(at, i32::from(*value)),
                     Some(Value::Integer(value)) => feature.set_field_integer64(at, *value),
                     Some(Value::Real(value)) => feature.set_field_double(at, *value),
@@ -202,7 +235,8 @@ impl Writer<'_> {
             FieldKind::DateTime if self.format != Gis::Shapefile => OGRFieldType::OFTDateTime,
             FieldKind::Text | FieldKind::Date | FieldKind::DateTime => OGRFieldType::OFTString,
         };
-        let name = std::ffi::CString::new(field.name.as_str()).map_err(|_| Failure("a field's name holds a NUL".into()))?;
+        let name =
+            std::ffi::CString::new(field.name.as_str()).map_err(|_| Failure("a field's name holds a NUL".into()))?;
         // The safe wrapper cannot say that an integer is a truth value.
         // SAFETY: the definition is made, copied by the live layer, and destroyed within this block.
         let outcome = unsafe {
@@ -214,7 +248,11 @@ impl Writer<'_> {
             gdal_sys::OGR_Fld_Destroy(definition);
             outcome
         };
-        if outcome == gdal_sys::OGRErr::OGRERR_NONE { Ok(()) } else { Err(Failure(format!("the field “{}” is refused", field.name))) }
+        if outcome == gdal_sys::OGRErr::OGRERR_NONE {
+            Ok(())
+        } else {
+            Err(Failure(format!("the field “{}” is refused", field.name)))
+        }
     }
 
     /// For each imported file, the way from its CRS to the output's, where they differ.
@@ -253,7 +291,10 @@ impl Writer<'_> {
     fn path(&self, kind: Wkb::Type, points: &[Point]) -> Result<Geometry, Failure> {
         let mut path = Geometry::empty(kind)?;
         for &point in points {
-            let map = self.link.to_map(point).ok_or_else(|| Failure("the drawing lies outside the area of that CRS".into()))?;
+            let map = self
+                .link
+                .to_map(point)
+                .ok_or_else(|| Failure("the drawing lies outside the area of that CRS".into()))?;
             path.add_point_2d((map.x, map.y));
         }
         Ok(path)

@@ -46,12 +46,17 @@ fn fields(columns: &[(&str, FieldKind)]) -> Vec<Field> {
     columns.iter().map(|&(name, kind)| Field { name: name.into(), kind }).collect()
 }
 
-const MEASURES: [(&str, FieldKind); 4] =
-    [("area", FieldKind::Real), ("perimeter", FieldKind::Real), ("sigma", FieldKind::Real), ("confirmed", FieldKind::Real)];
+const MEASURES: [(&str, FieldKind); 4] = [
+    ("area", FieldKind::Real),
+    ("perimeter", FieldKind::Real),
+    ("sigma", FieldKind::Real),
+    ("confirmed", FieldKind::Real),
+];
 
 fn measures(doc: &Document, outline: &Outline, precision: &mut Precision) -> [Option<Value>; 4] {
     let (area, perimeter) = (outline.area(), outline.perimeter());
-    [Some(area), Some(perimeter), precision.sigma(&outline.sides), Some(doc.confirmed_share(&outline.sides))].map(|it| it.map(measure))
+    [Some(area), Some(perimeter), precision.sigma(&outline.sides), Some(doc.confirmed_share(&outline.sides))]
+        .map(|it| it.map(measure))
 }
 
 impl Layer {
@@ -76,19 +81,29 @@ fn buildings<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
     }
     columns.extend(own.iter().cloned());
 
-    let values = |attributes: &Attributes| own.iter().map(|field| attributes.get(&field.name).cloned()).collect::<Vec<_>>();
+    let values =
+        |attributes: &Attributes| own.iter().map(|field| attributes.get(&field.name).cloned()).collect::<Vec<_>>();
     let rows = doc.items().into_iter().map(|item| match item {
         Item::Feature(feature) => {
             let feature = &doc.features[feature];
             let outline = Outline { polygons: feature.polygons.clone(), sides: Vec::new() };
             let [area, perimeter, ..] = measures(doc, &outline, precision);
-            (Shape::Original(feature), [vec![None, None, area, perimeter, None, None], values(&feature.attributes)].concat())
+            (
+                Shape::Original(feature),
+                [vec![None, None, area, perimeter, None, None], values(&feature.attributes)].concat(),
+            )
         }
         Item::Building(number) => {
             let (building, outline) = (&doc.buildings[number], doc.footprint(number));
             let planes = doc.faces_of(number).iter().filter(|&&face| doc.faces[face].cover == Cover::Roof).count();
-            let row = [&[id(number.0), id(planes as u32)], &measures(doc, &outline, precision)[..], &values(&building.attributes)].concat();
-            let unchanged = building.feature.map(|feature| &*doc.features[feature]).filter(|feature| feature.matches(&outline));
+            let row = [
+                &[id(number.0), id(planes as u32)],
+                &measures(doc, &outline, precision)[..],
+                &values(&building.attributes),
+            ]
+            .concat();
+            let unchanged =
+                building.feature.map(|feature| &*doc.features[feature]).filter(|feature| feature.matches(&outline));
             (unchanged.map_or(Shape::Area(outline.polygons), Shape::Original), row)
         }
     });
@@ -109,8 +124,13 @@ fn curves<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
     let rows = doc.lines.iter().filter(|(_, line)| !line.auxiliary).map(|(number, line)| {
         let side = [(number, line.segment)];
         let measured = [Some(line.segment.length()), precision.sigma(&side), Some(doc.confirmed_share(&side))];
-        (Shape::Line(line.segment), [&[id(number.0), Some(Value::Text("line".into()))], &measured.map(|it| it.map(measure))[..]].concat())
+        (
+            Shape::Line(line.segment),
+            [&[id(number.0), Some(Value::Text("line".into()))], &measured.map(|it| it.map(measure))[..]].concat(),
+        )
     });
-    let columns = [&[("id", FieldKind::Integer), ("kind", FieldKind::Text), ("length", FieldKind::Real)], &MEASURES[2..]].concat();
+    let columns =
+        [&[("id", FieldKind::Integer), ("kind", FieldKind::Text), ("length", FieldKind::Real)], &MEASURES[2..]]
+            .concat();
     Table { name: "curves", fields: fields(&columns), rows: rows.collect() }
 }

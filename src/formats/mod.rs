@@ -53,7 +53,12 @@ impl Format {
             "gpkg" => Self::Gis(Gis::GeoPackage),
             "fgb" => Self::Gis(Gis::FlatGeobuf),
             "eaves" => Self::Project,
-            _ => return Err(Error::at(path, "the extension picks the format; use .geojson, .shp, .gpkg, .fgb or .eaves")),
+            _ => {
+                return Err(Error::at(
+                    path,
+                    "the extension picks the format; use .geojson, .shp, .gpkg, .fgb or .eaves",
+                ));
+            }
         })
     }
 }

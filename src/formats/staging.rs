@@ -26,10 +26,11 @@ impl Staged {
         // Writing through a link keeps the link.
         let target = if target.is_symlink() { fs::canonicalize(target).blame(target)? } else { target.into() };
         let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let folder = tempfile::Builder::new().prefix(".eaves-").tempdir_in(parent).map_err(|error| match parent.is_dir() {
-            true => Error::at(&target, format!("the folder cannot be written to ({})", error.kind())),
-            false => Error::at(&target, format!("the folder {} does not exist", parent.display())),
-        })?;
+        let folder =
+            tempfile::Builder::new().prefix(".eaves-").tempdir_in(parent).map_err(|error| match parent.is_dir() {
+                true => Error::at(&target, format!("the folder cannot be written to ({})", error.kind())),
+                false => Error::at(&target, format!("the folder {} does not exist", parent.display())),
+            })?;
         Ok(Self { folder, target, outdated: Vec::new() })
     }
 
@@ -48,7 +49,11 @@ impl Staged {
         for output in &outputs {
             for entry in fs::read_dir(output.folder.path()).blame(&output.target)? {
                 let entry = entry.blame(&output.target)?;
-                File::options().append(true).open(entry.path()).and_then(|file| file.sync_all()).blame(&output.target)?;
+                File::options()
+                    .append(true)
+                    .open(entry.path())
+                    .and_then(|file| file.sync_all())
+                    .blame(&output.target)?;
                 moves.push((entry.path(), output.target.with_file_name(entry.file_name())));
             }
         }

@@ -43,20 +43,26 @@ impl VectorFile {
     fn read_layer(path: &Path) -> Result<Self> {
         let copy = tempfile::tempdir().blame(path)?;
         let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-        let dataset = Dataset::open_ex(readable(path, copy.path())?, DatasetOptions { open_flags, ..DatasetOptions::default() });
+        let dataset =
+            Dataset::open_ex(readable(path, copy.path())?, DatasetOptions { open_flags, ..DatasetOptions::default() });
         let dataset = dataset.map_err(cause).map_err(|cause| match cause.contains("not recognized as") {
             true => Error::at(path, "this is not a vector file that GDAL reads, or it is cut off"),
             false => Error::at(path, format!("the file is damaged or cut off ({cause})")),
         })?;
         let has_areas = |kind| matches!(geometry_type_flatten(kind), Wkb::wkbPolygon | Wkb::wkbMultiPolygon);
-        let rank = |layer: &gdal::vector::Layer| (layer.name() != "buildings", !has_areas(layer.defn().geometry_type()));
-        let mut layer = dataset.layers().min_by_key(rank).ok_or_else(|| Error::at(path, "the file holds no vector layer"))?;
-        let warnings = (dataset.layer_count() > 1).then(|| format!("of its {} layers, “{}” was read", dataset.layer_count(), layer.name()));
+        let rank =
+            |layer: &gdal::vector::Layer| (layer.name() != "buildings", !has_areas(layer.defn().geometry_type()));
+        let mut layer =
+            dataset.layers().min_by_key(rank).ok_or_else(|| Error::at(path, "the file holds no vector layer"))?;
+        let warnings = (dataset.layer_count() > 1)
+            .then(|| format!("of its {} layers, “{}” was read", dataset.layer_count(), layer.name()));
 
         let fields: Vec<Field> = (layer.defn().fields().enumerate())
             .map(|(at, field)| {
                 // SAFETY: the layer is live and `at` counts its fields.
-                let subtype = unsafe { gdal_sys::OGR_Fld_GetSubType(gdal_sys::OGR_FD_GetFieldDefn(layer.defn().c_defn(), at as i32)) };
+                let subtype = unsafe {
+                    gdal_sys::OGR_Fld_GetSubType(gdal_sys::OGR_FD_GetFieldDefn(layer.defn().c_defn(), at as i32))
+                };
                 let kind = match field.field_type() {
                     OGRFieldType::OFTInteger if subtype == gdal_sys::OGRFieldSubType::OFSTBoolean => FieldKind::Boolean,
                     OGRFieldType::OFTInteger | OGRFieldType::OFTInteger64 => FieldKind::Integer,
@@ -69,15 +75,31 @@ impl VectorFile {
             })
             .collect();
         let rows = layer.features().map(|feature| {
-            let values = fields.iter().enumerate().filter_map(|(at, field)| Some((field.name.clone(), value(&feature, at, field.kind)?)));
+            let values = fields
+                .iter()
+                .enumerate()
+                .filter_map(|(at, field)| Some((field.name.clone(), value(&feature, at, field.kind)?)));
             (feature.geometry().filter(|geometry| !geometry.is_empty()).cloned(), values.collect())
         });
         let rows: Vec<(Option<Geometry>, Attributes)> = rows.collect();
 
         // GDAL takes any GeoJSON for WGS 84, also one in pixels or metres.
-        let in_degrees = rows.iter().flat_map(|row| &row.0).map(Geometry::envelope).all(|it| it.MaxX.max(-it.MinX) <= 360.0 && it.MaxY.max(-it.MinY) <= 90.0);
-        let crs = layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic());
-        Ok(Self { path: path.into(), driver: dataset.driver().short_name(), layer: layer.name(), crs, fields, warnings: warnings.into_iter().collect(), rows })
+        let in_degrees = rows
+            .iter()
+            .flat_map(|row| &row.0)
+            .map(Geometry::envelope)
+            .all(|it| it.MaxX.max(-it.MinX) <= 360.0 && it.MaxY.max(-it.MinY) <= 90.0);
+        let crs =
+            layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic());
+        Ok(Self {
+            path: path.into(),
+            driver: dataset.driver().short_name(),
+            layer: layer.name(),
+            crs,
+            fields,
+            warnings: warnings.into_iter().collect(),
+            rows,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -94,9 +116,21 @@ impl VectorFile {
     pub fn features(&self, link: &Link) -> Result<Vec<Feature>> {
         let features = self.rows.iter().enumerate().map(|(at, (geometry, attributes))| {
             let original = geometry.as_ref().map(to_hex).transpose().map_err(cause).blame(&self.path)?;
-            let mut feature = Feature { source: 0, role: Role::Reference, polygons: Vec::new(), paths: Vec::new(), attributes: attributes.clone(), original };
-            let placed = geometry.as_ref().is_none_or(|geometry| gather(&linear(geometry), link, &mut feature).is_some());
-            if placed { Ok(feature) } else { Err(Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", at + 1))) }
+            let mut feature = Feature {
+                source: 0,
+                role: Role::Reference,
+                polygons: Vec::new(),
+                paths: Vec::new(),
+                attributes: attributes.clone(),
+                original,
+            };
+            let placed =
+                geometry.as_ref().is_none_or(|geometry| gather(&linear(geometry), link, &mut feature).is_some());
+            if placed {
+                Ok(feature)
+            } else {
+                Err(Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", at + 1)))
+            }
         });
         features.collect()
     }
@@ -106,11 +140,17 @@ impl VectorFile {
 fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
     // An absolute path cannot be mistaken for an address or for inline text.
     let whole = std::path::absolute(path).blame(path)?;
-    let sibling = |extension: &str| [extension.to_owned(), extension.to_uppercase()].into_iter().map(|it| whole.with_extension(it)).find(|it| it.exists());
+    let sibling = |extension: &str| {
+        [extension.to_owned(), extension.to_uppercase()]
+            .into_iter()
+            .map(|it| whole.with_extension(it))
+            .find(|it| it.exists())
+    };
     match extension(path).as_str() {
         "zip" => {
             let archive = PathBuf::from(format!("/vsizip/{{{}}}", whole.display()));
-            let is_layer = |name: &PathBuf| EXTENSIONS.contains(&extension(name).as_str()) && !name.starts_with("__MACOSX");
+            let is_layer =
+                |name: &PathBuf| EXTENSIONS.contains(&extension(name).as_str()) && !name.starts_with("__MACOSX");
             let names = gdal::vsi::read_dir(&archive, true).unwrap_or_default();
             let layer = names.into_iter().filter(is_layer).min_by_key(|name| (extension(name) != "shp", name.clone()));
             Ok(archive.join(layer.ok_or_else(|| Error::at(path, "the archive holds no shapefile, or is cut off"))?))
@@ -127,7 +167,10 @@ fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
         // GDAL can rebuild a missing index, but writes it beside the file.
         "shp" if sibling("shx").is_none() => {
             for extension in ["shp", "dbf", "prj", "cpg"] {
-                sibling(extension).map(|from| std::fs::copy(from, scratch.join("layer").with_extension(extension))).transpose().blame(path)?;
+                sibling(extension)
+                    .map(|from| std::fs::copy(from, scratch.join("layer").with_extension(extension)))
+                    .transpose()
+                    .blame(path)?;
             }
             gdal::config::set_thread_local_config_option("SHAPE_RESTORE_SHX", "YES").map_err(cause).blame(path)?;
             drop(Dataset::open(scratch.join("layer.shp")));
@@ -160,7 +203,8 @@ fn gather(geometry: &Geometry, link: &Link, feature: &mut Feature) -> Option<()>
     let path = |geometry: &Geometry| {
         let mut points = Vec::new();
         geometry.get_points(&mut points);
-        let mut path: Vec<Point> = points.into_iter().map(|(x, y, _)| link.to_ground(MapPoint { x, y })).collect::<Option<_>>()?;
+        let mut path: Vec<Point> =
+            points.into_iter().map(|(x, y, _)| link.to_ground(MapPoint { x, y })).collect::<Option<_>>()?;
         path.dedup();
         Some(path)
     };
@@ -232,6 +276,7 @@ fn to_hex(geometry: &Geometry) -> Result<String, GdalError> {
 }
 
 pub fn from_hex(hex: &str) -> Result<Geometry, GdalError> {
-    let bytes = (0..hex.len() / 2).map(|at| hex.get(2 * at..2 * at + 2).and_then(|byte| u8::from_str_radix(byte, 16).ok()));
+    let bytes =
+        (0..hex.len() / 2).map(|at| hex.get(2 * at..2 * at + 2).and_then(|byte| u8::from_str_radix(byte, 16).ok()));
     Geometry::from_wkb(&bytes.collect::<Option<Vec<u8>>>().unwrap_or_default())
 }

@@ -48,10 +48,12 @@ pub struct Class<'a> {
 impl<'a> Class<'a> {
     /// The classes that `subjects`, sorted by id, fall into.
     pub fn all(network: &Network, subjects: &'a [Subject]) -> Vec<Self> {
-        let subject = |id: &LineId| subjects.binary_search_by_key(id, |subject| subject.id).ok().map(|at| &subjects[at]);
+        let subject =
+            |id: &LineId| subjects.binary_search_by_key(id, |subject| subject.id).ok().map(|at| &subjects[at]);
         let classes = network.classes().into_iter().map(|class| {
             let lines = class.iter().map(|&id| network.line(id));
-            let weight: f64 = lines.map(|line| if line.held { f64::INFINITY } else { line.observed.angle_variance.recip() }).sum();
+            let weight: f64 =
+                lines.map(|line| if line.held { f64::INFINITY } else { line.observed.angle_variance.recip() }).sum();
             Self { members: class.iter().filter_map(subject).collect(), variance: weight.recip() }
         });
         classes.filter(|class| !class.members.is_empty()).collect()

@@ -11,6 +11,8 @@ const WIDEST_ANGLE: f64 = 0.4;
 const WIDEST_GAP: f64 = 3.0;
 /// Over imagery, pieces end to end are one only within this share of the critical value, for real ridges bend by a few degrees.
 const END_TO_END: f64 = 0.15;
+/// So are lines side by side on a roof, where a hip and a valley often run close together.
+const SIDE_BY_SIDE: f64 = 0.5;
 
 /// The χ² of two lines being one (Meidow, table 1), with two degrees of freedom.
 pub fn statistic(a: &UncertainLine, b: &UncertainLine) -> f64 {
@@ -34,7 +36,12 @@ pub fn test(old: &Observation, new: &Observation, settings: &Settings) -> Option
     if overlap < -(WIDEST_GAP * sigma).min(0.5 * shorter) || turn.abs() > WIDEST_ANGLE {
         return None;
     }
-    // Two walls side by side are an error that a failed test leaves behind; two walls end to end are harmless.
-    let critical = settings.significance.two * if overlap < 0.5 * shorter && settings.over_imagery { END_TO_END } else { tune!("IO", 1.0) };
+    // Two walls side by side are an error that a failed test leaves behind; two end to end are harmless.
+    let share = match overlap > 0.5 * shorter {
+        true if new.on_roof => SIDE_BY_SIDE,
+        false if settings.over_imagery => END_TO_END,
+        _ => 1.0,
+    };
+    let critical = share * settings.significance.two;
     Some(statistic(&old.line, &new.line) / critical).filter(|&share| share < 1.0)
 }

@@ -16,12 +16,14 @@ const SITE: f64 = 22.0;
 const ALONE: f64 = 4.0;
 /// What a site saves by lying on a line that passes it.
 const THROUGH: f64 = 8.0;
+/// It saves that in full this many standard deviations from the line's end. Closer to, it is rather at that end.
+const WELL_INSIDE: f64 = 3.0;
 /// An end meets a passing line only at an angle with at least this sine.
 const GRAZING: f64 = 0.2;
 /// An end that meets nothing may have overshot or stopped short by this share of its line,
 const STRAY_SHARE: f64 = 0.04;
-/// but by no more than this many times the hand's error.
-const STRAY_FACTOR: f64 = 2.5;
+/// which is kept between these multiples of the hand's error.
+const STRAY_FACTORS: (f64, f64) = (1.3, 2.5);
 /// No end joins anything further away than this many standard deviations of the hand.
 pub const REACH: f64 = 10.0;
 
@@ -39,6 +41,8 @@ pub struct Passing {
     pub id: LineId,
     pub line: UncertainLine,
     pub segment: Segment,
+    /// The hand's standard deviation.
+    pub sigma: f64,
 }
 
 /// Where some ends meet each other or passing lines, or where one end stays alone.
@@ -105,8 +109,10 @@ impl Grouping<'_> {
         for site in sites.iter_mut().filter(|site| site.ends.len() == 1 && site.through.is_empty()) {
             let End { seen, length, .. } = &mut self.ends[site.ends[0]];
             let sigma = seen.along_variance.sqrt();
-            seen.across_variance = seen.across_variance.max(tune!("JX", 1.5) * seen.along_variance);
-            seen.along_variance = (STRAY_SHARE * *length).clamp(tune!("JY", 1.3) * sigma, STRAY_FACTOR * sigma).powi(2);
+            // The image may have led its line to the wrong edge, too.
+            seen.across_variance = seen.across_variance.max((STRAY_FACTORS.0 * sigma).powi(2));
+            seen.along_variance =
+                (STRAY_SHARE * *length).clamp(STRAY_FACTORS.0 * sigma, STRAY_FACTORS.1 * sigma).powi(2);
             if let Some(wider) = self.site(site.ends.clone()) {
                 *site = wider;
             }
@@ -143,7 +149,8 @@ impl Grouping<'_> {
         let Some(from) = sites.iter().position(shared) else { return false };
         for to in (0..sites.len()).filter(|&to| to != from) {
             if self.near(bundle, &sites[to])
-                && let Some(left) = self.site(sites[from].ends.iter().copied().filter(|end| !bundle.contains(end)).collect())
+                && let Some(left) =
+                    self.site(sites[from].ends.iter().copied().filter(|end| !bundle.contains(end)).collect())
                 && let Some(joined) = self.site([&sites[to].ends, bundle].concat())
                 && left.cost + joined.cost < sites[from].cost + sites[to].cost - 1e-9
             {
@@ -169,28 +176,35 @@ impl Grouping<'_> {
         let origin = self.ends[ends[0]].seen.point;
         let mut evidence = seen().fold(Evidence::default(), |evidence, end| {
             let (along, across, offset) = (end.direction, end.direction.turn_90(), end.point - origin);
-            evidence.with(along, along.dot(offset), end.along_variance).with(across, across.dot(offset), end.across_variance)
+            evidence.with(along, along.dot(offset), end.along_variance).with(
+                across,
+                across.dot(offset),
+                end.across_variance,
+            )
         });
 
         let scale = (self.significance.two / (-2.0 * Significance::DEFAULT.ln())).max(0.5);
-        let price = |lines: usize| scale * (SITE + if lines == 1 { ALONE } else { 0.0 } - THROUGH * (lines - ends.len()) as f64);
+        let mut price = scale * SITE;
         loop {
             let (offset, squares) = evidence.solve();
-            let (point, cost) = (origin + offset, squares + price(lines.len()));
+            let (point, cost) = (origin + offset, squares + price + if lines.len() == 1 { scale * ALONE } else { 0.0 });
             let options = self.passing.iter().filter(|passing| !lines.contains(&passing.id)).filter_map(|passing| {
-                let Passing { id, line, segment } = *passing;
+                let Passing { id, line, segment, sigma } = *passing;
                 let with = evidence.with(line.axis.normal(), -line.axis.across(origin), line.variance_at(point));
                 let (offset, squares) = with.solve();
-                let better = squares + price(lines.len() + 1) < cost
-                    && (line.axis.along(segment.0)..line.axis.along(segment.1)).contains(&line.axis.along(origin + offset))
+                let [from, at, to] = [segment.0, origin + offset, segment.1].map(|point| line.axis.along(point));
+                let inside = (at - from).min(to - at);
+                let price = price - scale * THROUGH * (inside / (WELL_INSIDE * sigma)).min(1.0);
+                let better = inside > 0.0
+                    && squares + price < cost
                     && seen().any(|end| end.direction.cross(line.axis.direction).abs() > GRAZING)
                     && !(self.forbidden)(&[&lines[..], &[id]].concat());
-                better.then_some((squares, id, with))
+                better.then_some((squares + price, id, with, price))
             });
             match options.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((_, id, with)) => {
+                Some((_, id, with, lower)) => {
                     lines.push(id);
-                    evidence = with;
+                    (evidence, price) = (with, lower);
                 }
                 None => return Some(Site { point, through: lines[ends.len()..].into(), ends, cost }),
             }

@@ -8,6 +8,8 @@ use crate::raster::{Edge, Probe};
 /// The share of the waver's variance that reaches an end of the fitted line. A regression's variance at its ends is
 /// 4/n, and a stroke holds only about ten independent samples, however many points it has.
 const WAVER_AT_ENDS: f64 = 0.4;
+/// Half of the waver is a single bow, which carries the whole line to one side, by about the waver's own size.
+const BOW: f64 = 0.8;
 /// Ends of marks within this many standard deviations of the furthest are one end, drawn again.
 const SAME_END: f64 = 4.0;
 
@@ -49,7 +51,8 @@ impl Mark {
 
     /// As the hand alone gives it.
     pub fn drawn(&self) -> UncertainLine {
-        UncertainLine::through(self.segment, self.variance())
+        let line = UncertainLine::through(self.segment, self.variance());
+        UncertainLine { offset_variance: line.offset_variance + BOW * self.waver * self.waver, ..line }
     }
 
     /// As hand and image give it.
@@ -68,6 +71,7 @@ pub struct Observation {
     /// The hand's standard deviation on the ground, in the most precise mark.
     pub sigma: f64,
     pub latest: StrokeId,
+    pub on_roof: bool,
 }
 
 impl Observation {
@@ -97,7 +101,7 @@ impl Observation {
         });
         let sigma = marks.iter().map(Mark::variance).fold(f64::INFINITY, f64::min).sqrt();
         let latest = marks.iter().map(|mark| mark.stroke).fold(marks[0].stroke, Ord::max);
-        Self { line, ends, corners, sigma, latest }
+        Self { line, ends, corners, sigma, latest, on_roof: marks[0].on_roof }
     }
 
     pub fn segment(&self) -> Segment {

@@ -10,9 +10,9 @@ use crate::solve::{LineId, Network, Relation};
 
 /// The odds that a line between two parallels is centred, that a line at a corner halves it, and that two parallel
 /// walls of one building, or of two neighbours, lie on one line.
-const CENTRED_ODDS: f64 = 0.15;
-const BISECTING_ODDS: f64 = 0.04;
-const COLLINEAR_ODDS: f64 = 0.1;
+const CENTRED_ODDS: f64 = 0.3;
+const BISECTING_ODDS: f64 = 0.15;
+const COLLINEAR_ODDS: f64 = 0.3;
 /// Parallels face each other when they overlap by this share of the shorter.
 const FACING: f64 = 0.5;
 
@@ -25,7 +25,8 @@ fn overlap(a: &Subject, b: &Subject) -> f64 {
 
 fn parallels<'a>(network: &'a Network, line: &'a Subject, all: &'a [Subject]) -> impl Iterator<Item = &'a Subject> {
     let direction = network.axis(line.id).direction;
-    all.iter().filter(move |other| other.id != line.id && direction.cross(network.axis(other.id).direction).abs() < 1e-11)
+    all.iter()
+        .filter(move |other| other.id != line.id && direction.cross(network.axis(other.id).direction).abs() < 1e-11)
 }
 
 /// That `line` lies half-way between the nearest parallels that face it on either side.
@@ -44,7 +45,7 @@ pub fn centred(network: &Network, line: &Subject, all: &[Subject]) -> Option<Hyp
 /// That `line` continues a parallel across a gap.
 pub fn collinear<'a>(network: &'a Network, line: &'a Subject, all: &'a [Subject]) -> impl Iterator<Item = Hypothesis> {
     parallels(network, line, all).filter(|other| overlap(line, other) < 0.0).map(|other| {
-        let relation = Relation::Collinear([other.id.min(line.id), other.id.max(line.id)]);
+        let relation = Relation::Collinear([other.id, line.id]);
         let range = line.segment.length().min(other.segment.length());
         Hypothesis { relation, slack: 0.0, prior: COLLINEAR_ODDS * range, doubtful: true }
     })
@@ -56,7 +57,8 @@ pub fn bisecting(network: &Network, meeting: &[LineId]) -> Vec<Hypothesis> {
     for (at, &b) in meeting.iter().enumerate() {
         for &a in &meeting[..at] {
             // Within one class, equal angles are the business of the diagonal.
-            let apart = |&&middle: &&LineId| network.eighths(a, middle).is_none() && network.eighths(b, middle).is_none();
+            let apart =
+                |&&middle: &&LineId| network.eighths(a, middle).is_none() && network.eighths(b, middle).is_none();
             found.extend(meeting.iter().filter(apart).map(|&middle| Hypothesis {
                 relation: Relation::Bisects([a, middle, b]),
                 slack: 0.0,

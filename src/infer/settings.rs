@@ -94,6 +94,11 @@ impl Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { significance: Significance::default(), kinds: Kind::all().collect(), profile: Profile::Precise, over_imagery: false }
+        Self {
+            significance: Significance::default(),
+            kinds: Kind::all().collect(),
+            profile: Profile::Precise,
+            over_imagery: false,
+        }
     }
 }

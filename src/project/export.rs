@@ -16,7 +16,9 @@ impl Project {
 
     pub(crate) fn stage(&mut self, outputs: &[impl AsRef<Path>], options: &ExportOptions) -> Result<Vec<Staged>> {
         let staged = outputs.iter().map(AsRef::as_ref).map(|path| match Format::of(path)? {
-            Format::Gis(format) => formats::write_gis(self.drawing.doc(), &self.setup.frame, path, format, options, &mut self.warnings),
+            Format::Gis(format) => {
+                formats::write_gis(self.drawing.doc(), &self.setup.frame, path, format, options, &mut self.warnings)
+            }
             Format::Project => self.stage_copy(path, options.force),
         });
         staged.collect()
@@ -26,7 +28,10 @@ impl Project {
     pub fn report(&self) -> Result<String> {
         let to_pixel = |point| self.pixels.to_pixel(point).map(|pixel| [pixel.x, pixel.y]);
         let report = Report::new(self.drawing.doc(), to_pixel, self.stroke_ms.clone());
-        serde_json::to_string(&report.ok_or_else(|| Error::new("the drawing lies outside the area of the image's CRS"))?).map_err(Error::new)
+        serde_json::to_string(
+            &report.ok_or_else(|| Error::new("the drawing lies outside the area of the image's CRS"))?,
+        )
+        .map_err(Error::new)
     }
 
     pub(crate) fn stage_report(&self, path: &Path, force: bool) -> Result<Staged> {

@@ -35,18 +35,29 @@ impl ImageLayer {
 impl Project {
     /// Adds a layer on top. The first one gives an empty project its CRS.
     pub(crate) fn add_image(&mut self, address: Address, crs: Option<&Crs>) -> Result<()> {
-        let layer = ImageLayer { address, crs: crs.cloned(), bands: None, visible: true, opacity: 1.0, brightness: 0.0, contrast: 0.0 };
+        let layer = ImageLayer {
+            address,
+            crs: crs.cloned(),
+            bands: None,
+            visible: true,
+            opacity: 1.0,
+            brightness: 0.0,
+            contrast: 0.0,
+        };
         let (raster, name) = (layer.open()?, layer.address.to_string());
         let (georeference, mut warnings) = (raster.georeference.clone(), raster.warnings.clone());
         if crs.is_some() && georeference.crs.as_ref() != crs {
-            let why = if georeference.transform.is_some() { "it has a CRS of its own" } else { "it has no georeference" };
+            let why =
+                if georeference.transform.is_some() { "it has a CRS of its own" } else { "it has no georeference" };
             warnings.push(format!("{why}, so the CRS given for it is not used"));
         }
 
         if self.setup.layers.is_empty() && self.is_pristine() {
-            let [corner, centre] = [Pixel { x: 0.0, y: 0.0 }, georeference.centre()].map(|pixel| georeference.to_map().to_map(pixel));
+            let [corner, centre] =
+                [Pixel { x: 0.0, y: 0.0 }, georeference.centre()].map(|pixel| georeference.to_map().to_map(pixel));
             let mut frame = Frame::around(georeference.crs.clone(), centre).map_err(|error| Error::at(&name, error))?;
-            let reach = frame.link(None)?.to_ground(corner).map_or(f64::INFINITY, |corner| corner.distance(Point::ZERO));
+            let reach =
+                frame.link(None)?.to_ground(corner).map_or(f64::INFINITY, |corner| corner.distance(Point::ZERO));
             if frame.crs.is_some() && reach > CONTINENT_M / 2.0 {
                 frame = Frame::worldwide(frame.crs, centre)?;
             }
@@ -54,9 +65,14 @@ impl Project {
             self.set_frame(frame)?;
             self.drawing.settings.profile = Profile::Precise;
         } else if georeference.transform.is_none() && self.setup.frame.crs.is_some() {
-            return Err(Error::at(name, "it has no georeference, so it has no place in this project; open it on its own"));
+            return Err(Error::at(
+                name,
+                "it has no georeference, so it has no place in this project; open it on its own",
+            ));
         } else if georeference.crs.is_some() != self.setup.frame.crs.is_some() {
-            warnings.push("only one of the image and the project has a CRS, so its coordinates are taken as they are".into());
+            warnings.push(
+                "only one of the image and the project has a CRS, so its coordinates are taken as they are".into(),
+            );
         }
         self.opened.push(Some(Imagery::new(raster, &self.setup.frame).map_err(|error| Error::at(&name, error))?));
         self.setup.layers.push(layer);

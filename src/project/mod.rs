@@ -91,7 +91,10 @@ impl Project {
     pub fn blank(options: &Options) -> Result<Self> {
         let mut drawing = Drawing::default();
         drawing.settings = Settings {
-            significance: options.alpha.map_or(Ok(Significance::default()), Significance::try_from).map_err(Error::new)?,
+            significance: options
+                .alpha
+                .map_or(Ok(Significance::default()), Significance::try_from)
+                .map_err(Error::new)?,
             kinds: options.constraints.clone().map_or(Settings::default().kinds, |kinds| kinds.into_iter().collect()),
             profile: options.profile.unwrap_or(Profile::Loose),
             over_imagery: false,
@@ -111,7 +114,17 @@ impl Project {
     fn assemble(drawing: Drawing, setup: Setup) -> Result<Self> {
         let pixels = Placement { transform: setup.pixels.0, link: setup.frame.link(setup.pixels.1.as_ref())? };
         let opened = setup.layers.iter().map(|_| None).collect();
-        Ok(Self { drawing, setup, opened, pixels, interactive: false, store: None, unsaved: Vec::new(), stroke_ms: Vec::new(), warnings: Vec::new() })
+        Ok(Self {
+            drawing,
+            setup,
+            opened,
+            pixels,
+            interactive: false,
+            store: None,
+            unsaved: Vec::new(),
+            stroke_ms: Vec::new(),
+            warnings: Vec::new(),
+        })
     }
 
     /// Draws a stroke, exactly as the window would. Gives the reason if it draws nothing.
@@ -126,10 +139,17 @@ impl Project {
             Some(&first) => {
                 let outside = || Error::new("the stroke lies outside the area of the image's CRS");
                 self.work_near(self.pixels.to_ground(first).ok_or_else(outside)?)?;
-                let points = pixels.iter().map(|&pixel| self.pixels.to_ground(pixel)).collect::<Option<_>>().ok_or_else(outside)?;
+                let points = pixels
+                    .iter()
+                    .map(|&pixel| self.pixels.to_ground(pixel))
+                    .collect::<Option<_>>()
+                    .ok_or_else(outside)?;
                 let pixel = self.pixels.pixel_size(first).ok_or_else(outside)? / stroke.zoom.unwrap_or(1.0);
                 let times = stroke.times.clone().unwrap_or_default();
-                self.draw_on_ground(drawing::Stroke { points, times, pixel, gesture: Gesture::Dragged }, self.setup.snap)?
+                self.draw_on_ground(
+                    drawing::Stroke { points, times, pixel, gesture: Gesture::Dragged },
+                    self.setup.snap,
+                )?
             }
         };
         self.stroke_ms.push(start.elapsed().as_secs_f64() * 1e3);
@@ -178,7 +198,9 @@ impl Project {
             self.set_frame(Frame::around(file.crs.clone(), place).map_err(|error| Error::at(path, error))?)?;
             self.drawing.settings.profile = Profile::Precise;
         } else if file.crs.is_some() != self.setup.frame.crs.is_some() {
-            warnings.push("only one of the layer and the project has a CRS, so its coordinates are taken as they are".into());
+            warnings.push(
+                "only one of the layer and the project has a CRS, so its coordinates are taken as they are".into(),
+            );
         } else if let Some(ground) = self.setup.frame.link(file.crs.as_ref())?.to_ground(place) {
             self.work_near(ground)?;
         }
@@ -186,12 +208,19 @@ impl Project {
         if features.iter().all(|feature| feature.edges().next().is_none()) {
             return Err(Error::at(path, "the layer has neither polygons nor lines"));
         }
-        let only_areas = features.iter().all(|feature| feature.paths.is_empty() && feature.polygons.is_empty() == feature.original.is_none());
+        let only_areas = features
+            .iter()
+            .all(|feature| feature.paths.is_empty() && feature.polygons.is_empty() == feature.original.is_none());
         if !reference && !only_areas {
             warnings.push("only a layer of polygons can be edited, so this one is a reference".into());
         }
         self.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        let source = Source { name: Address::new(path).name(), crs: file.crs.clone(), reference: reference || !only_areas, removed: false };
+        let source = Source {
+            name: Address::new(path).name(),
+            crs: file.crs.clone(),
+            reference: reference || !only_areas,
+            removed: false,
+        };
         self.drawing.import(source, file.fields.clone(), features);
         Ok(file.len())
     }
@@ -212,7 +241,8 @@ impl Project {
         if frame.crs.is_none() || !self.is_pristine() || (place.to_vec2().length() < FAR_M && !frame.is_worldwide()) {
             return Ok(false);
         }
-        let centre: MapPoint = frame.link(None)?.to_map(place).ok_or_else(|| Error::new("that lies outside the area of the CRS"))?;
+        let centre: MapPoint =
+            frame.link(None)?.to_map(place).ok_or_else(|| Error::new("that lies outside the area of the CRS"))?;
         self.set_frame(Frame::around(frame.crs.clone(), centre)?)?;
         Ok(true)
     }

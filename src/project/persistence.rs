@@ -14,9 +14,11 @@ impl Project {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let (setup, settings, records) = store::read(path)?;
-        let drawing = Drawing::from_records(records, settings).ok_or_else(|| Error::at(path, "the project is damaged: rows are missing"))?;
+        let drawing = Drawing::from_records(records, settings)
+            .ok_or_else(|| Error::at(path, "the project is damaged: rows are missing"))?;
         let folder = folder(path);
-        Self::assemble(drawing, with_paths(&setup, |image| normalized(&folder.join(image)))).map_err(|error| Error::at(path, error))
+        Self::assemble(drawing, with_paths(&setup, |image| normalized(&folder.join(image))))
+            .map_err(|error| Error::at(path, error))
     }
 
     /// Opens a project to work on: from now on [`Self::save`] writes to it, and no other window may.
@@ -66,8 +68,13 @@ impl Project {
         }
         // The journal of an interrupted edit would be played into the new file.
         staged.outdate(&["eaves-journal"]);
-        store::create(&staged.path(), &relative(&self.setup, path), &self.drawing.settings, self.drawing.doc().records())
-            .map_err(|cause| Error::at(path, cause))?;
+        store::create(
+            &staged.path(),
+            &relative(&self.setup, path),
+            &self.drawing.settings,
+            self.drawing.doc().records(),
+        )
+        .map_err(|cause| Error::at(path, cause))?;
         Ok(staged)
     }
 
@@ -86,7 +93,8 @@ fn folder(project: &Path) -> PathBuf {
 }
 
 fn normalized(path: &Path) -> PathBuf {
-    let in_real_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let in_real_folder =
+        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
     in_real_folder().or_else(|| std::path::absolute(path).ok()).unwrap_or_else(|| path.into())
 }
 

@@ -25,8 +25,11 @@ pub fn is_recovery(path: &Path) -> bool {
 /// The recovery projects that no window is working on, the latest first.
 pub fn waiting() -> Vec<Recoverable> {
     let entries = folder().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-    let unused = entries.filter(|entry| entry.path().extension().is_some_and(|it| it == "eaves") && Lock::take(&entry.path()).is_ok());
-    let mut found: Vec<_> = unused.filter_map(|entry| Some(Recoverable { modified: entry.metadata().ok()?.modified().ok()?, path: entry.path() })).collect();
+    let unused = entries
+        .filter(|entry| entry.path().extension().is_some_and(|it| it == "eaves") && Lock::take(&entry.path()).is_ok());
+    let mut found: Vec<_> = unused
+        .filter_map(|entry| Some(Recoverable { modified: entry.metadata().ok()?.modified().ok()?, path: entry.path() }))
+        .collect();
     found.sort_by_key(|work| std::cmp::Reverse(work.modified));
     found
 }

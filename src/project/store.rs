@@ -17,7 +17,8 @@ use crate::infer::Settings;
 const APPLICATION_ID: i32 = 0x4541_5653;
 /// Raising this takes a migration from the version before, and a fixture of each in `tests/fixtures`.
 const VERSION: i32 = 1;
-const SCHEMA: &str = "CREATE TABLE record (kind TEXT NOT NULL, id INTEGER NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, id))";
+const SCHEMA: &str =
+    "CREATE TABLE record (kind TEXT NOT NULL, id INTEGER NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, id))";
 
 /// The right to write a project. The system takes it back when the process ends, however it ends.
 pub struct Lock {
@@ -31,7 +32,8 @@ impl Lock {
         let real = project.canonicalize().unwrap_or_else(|_| project.into());
         let path = real.with_file_name(format!(".{}.lock", real.file_name().unwrap_or_default().to_string_lossy()));
         let file = File::options().create(true).append(true).open(&path);
-        let file = file.map_err(|error| Error::at(project, format!("its folder cannot be written to ({})", error.kind())))?;
+        let file =
+            file.map_err(|error| Error::at(project, format!("its folder cannot be written to ({})", error.kind())))?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => Err(Error::at(project, "the project is open in another window")),
             // Some network folders have no locks, and refusing to work there would be worse.
@@ -69,7 +71,12 @@ impl Store {
         &self.path
     }
 
-    pub fn write(&mut self, setup: &Setup, settings: &Settings, records: impl ExactSizeIterator<Item = Record>) -> Result<()> {
+    pub fn write(
+        &mut self,
+        setup: &Setup,
+        settings: &Settings,
+        records: impl ExactSizeIterator<Item = Record>,
+    ) -> Result<()> {
         let now = Some((setup.clone(), settings.clone()));
         if records.len() > 0 || self.written != now {
             write(&mut self.connection, setup, settings, records).blame(&self.path)?;
@@ -80,8 +87,14 @@ impl Store {
 }
 
 /// Writes a new file.
-pub fn create(path: &Path, setup: &Setup, settings: &Settings, records: impl Iterator<Item = Record>) -> Result<(), String> {
-    let mut connection = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE).map_err(cause)?;
+pub fn create(
+    path: &Path,
+    setup: &Setup,
+    settings: &Settings,
+    records: impl Iterator<Item = Record>,
+) -> Result<(), String> {
+    let mut connection =
+        connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE).map_err(cause)?;
     let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {SCHEMA}");
     connection.execute_batch(&header).map_err(cause)?;
     write(&mut connection, setup, settings, records)
@@ -94,12 +107,24 @@ fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
-fn write(connection: &mut Connection, setup: &Setup, settings: &Settings, records: impl Iterator<Item = Record>) -> Result<(), String> {
+fn write(
+    connection: &mut Connection,
+    setup: &Setup,
+    settings: &Settings,
+    records: impl Iterator<Item = Record>,
+) -> Result<(), String> {
     let transaction = connection.transaction().map_err(cause)?;
-    for (kind, id, value) in [("setup", 0, json(&Some(setup))), ("settings", 0, json(&Some(settings)))].into_iter().chain(records.map(encode)) {
+    for (kind, id, value) in [("setup", 0, json(&Some(setup))), ("settings", 0, json(&Some(settings)))]
+        .into_iter()
+        .chain(records.map(encode))
+    {
         let done = match value.map_err(|error| error.to_string())? {
-            Some(value) => transaction.prepare_cached("INSERT OR REPLACE INTO record VALUES (?, ?, ?)").and_then(|mut it| it.execute(params![kind, id, value])),
-            None => transaction.prepare_cached("DELETE FROM record WHERE kind = ? AND id = ?").and_then(|mut it| it.execute(params![kind, id])),
+            Some(value) => transaction
+                .prepare_cached("INSERT OR REPLACE INTO record VALUES (?, ?, ?)")
+                .and_then(|mut it| it.execute(params![kind, id, value])),
+            None => transaction
+                .prepare_cached("DELETE FROM record WHERE kind = ? AND id = ?")
+                .and_then(|mut it| it.execute(params![kind, id])),
         };
         done.map_err(cause)?;
     }
@@ -114,14 +139,21 @@ pub fn read(path: &Path) -> Result<(Setup, Settings, Vec<Record>)> {
     }
     // Open for writing where that is allowed, for SQLite has to roll back an edit that was interrupted.
     let connection = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(cause).blame(path)?;
-    let version: i32 = connection.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(cause).blame(path)?;
+    let version: i32 =
+        connection.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(cause).blame(path)?;
     if version > VERSION {
-        return Err(Error::at(path, format!("a newer Eaves saved it (format {version}, and this one reads up to {VERSION}); update Eaves to open it")));
+        return Err(Error::at(
+            path,
+            format!(
+                "a newer Eaves saved it (format {version}, and this one reads up to {VERSION}); update Eaves to open it"
+            ),
+        ));
     }
 
     let damaged = |why: &dyn std::fmt::Display| Error::at(path, format!("the project is damaged or cut off ({why})"));
     let mut query = connection.prepare("SELECT kind, id, value FROM record").map_err(|error| damaged(&error))?;
-    let rows = query.query_map([], |row| Ok((row.get::<_, String>(0)?, row.get::<_, i32>(1)?, row.get::<_, String>(2)?)));
+    let rows =
+        query.query_map([], |row| Ok((row.get::<_, String>(0)?, row.get::<_, i32>(1)?, row.get::<_, String>(2)?)));
     let (mut setup, mut settings, mut records) = (None, None, Vec::new());
     for row in rows.map_err(|error| damaged(&error))? {
         let (kind, id, value) = row.map_err(|error| damaged(&error))?;
@@ -175,7 +207,9 @@ fn cause(error: rusqlite::Error) -> String {
     match error.sqlite_error_code() {
         Some(ErrorCode::DiskFull) => "the disk is full".into(),
         Some(ErrorCode::SystemIoFailure) => "the disk is full, or failed".into(),
-        Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => "the file has been moved, or it or its folder is read-only".into(),
+        Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => {
+            "the file has been moved, or it or its folder is read-only".into()
+        }
         Some(ErrorCode::DatabaseCorrupt) => "the project is damaged or cut off".into(),
         Some(ErrorCode::DatabaseBusy) => "another program is writing to it".into(),
         _ => error.to_string(),

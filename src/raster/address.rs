@@ -27,8 +27,13 @@ pub enum Address {
 
 impl Address {
     pub fn new(text: impl AsRef<OsStr>) -> Self {
-        let is_url = |text: &&str| ["http://", "https://"].iter().any(|scheme| text.trim_start_matches("WMS:").starts_with(scheme));
-        text.as_ref().to_str().filter(is_url).map_or_else(|| Self::Path(text.as_ref().into()), |url| Self::Url(url.into()))
+        let is_url = |text: &&str| {
+            ["http://", "https://"].iter().any(|scheme| text.trim_start_matches("WMS:").starts_with(scheme))
+        };
+        text.as_ref()
+            .to_str()
+            .filter(is_url)
+            .map_or_else(|| Self::Path(text.as_ref().into()), |url| Self::Url(url.into()))
     }
 
     /// The file's name, or the server's.
@@ -83,7 +88,8 @@ impl fmt::Display for Address {
 
 fn open(name: &Path) -> Result<Dataset, String> {
     let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-    let (dataset, _) = library::listen(|| Dataset::open_ex(name, DatasetOptions { open_flags, ..DatasetOptions::default() }));
+    let (dataset, _) =
+        library::listen(|| Dataset::open_ex(name, DatasetOptions { open_flags, ..DatasetOptions::default() }));
     let dataset = dataset.map_err(cause).map_err(|cause| match cause.contains("not recognized as") {
         true => "this is not an image in a format that GDAL reads".into(),
         false => format!("the image cannot be opened ({cause})"),
@@ -114,13 +120,17 @@ fn xyz_service(template: &str) -> String {
 
 /// The rasters of a folder as one virtual raster.
 fn mosaic(folder: &Path) -> Result<(Dataset, Vec<String>)> {
-    let is_tile = |path: &PathBuf| path.extension().is_some_and(|it| TILE_EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known)));
-    let mut tiles: Vec<PathBuf> = std::fs::read_dir(folder).blame(folder)?.flatten().map(|entry| entry.path()).filter(is_tile).collect();
+    let is_tile = |path: &PathBuf| {
+        path.extension().is_some_and(|it| TILE_EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known)))
+    };
+    let mut tiles: Vec<PathBuf> =
+        std::fs::read_dir(folder).blame(folder)?.flatten().map(|entry| entry.path()).filter(is_tile).collect();
     tiles.sort();
     let Some(first) = tiles.first() else { return Err(Error::at(folder, "the folder holds no images")) };
     let has_alpha = open(first).is_ok_and(|tile| !matches!(tile.raster_count(), 3));
 
-    let names: Vec<CString> = tiles.iter().filter_map(|tile| CString::new(tile.to_string_lossy().as_bytes()).ok()).collect();
+    let names: Vec<CString> =
+        tiles.iter().filter_map(|tile| CString::new(tile.to_string_lossy().as_bytes()).ok()).collect();
     let pointers: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
     // Without alpha, the ground between the tiles would be black.
     let arguments = ["-resolution", "highest"].into_iter().chain((!has_alpha).then_some("-addalpha"));
@@ -133,7 +143,10 @@ fn mosaic(folder: &Path) -> Result<(Dataset, Vec<String>)> {
     });
     if handle.is_null() {
         let why = said.warnings.iter().chain(&said.failures).next().map_or("", String::as_str);
-        return Err(Error::at(folder, format!("its images do not make a mosaic; they need a georeference in one CRS ({why})")));
+        return Err(Error::at(
+            folder,
+            format!("its images do not make a mosaic; they need a georeference in one CRS ({why})"),
+        ));
     }
     // SAFETY: the handle is a new dataset that nothing else owns.
     Ok((unsafe { Dataset::from_c_dataset(handle) }, said.warnings))

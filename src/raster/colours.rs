@@ -47,7 +47,8 @@ impl Colours {
     /// `bands` are those to show as red, green and blue, if the user chose. `sample` is read to set the stretch.
     pub fn new(dataset: &Dataset, bands: Option<[usize; 3]>, sample: Window, georeferenced: bool) -> Result<Self> {
         let count = dataset.raster_count();
-        let meanings: Vec<Meaning> = dataset.rasterbands().map(|band| band.map(|it| it.color_interpretation())).collect::<Result<_>>()?;
+        let meanings: Vec<Meaning> =
+            dataset.rasterbands().map(|band| band.map(|it| it.color_interpretation())).collect::<Result<_>>()?;
         let find = |meaning: Meaning| meanings.iter().position(|it| *it == meaning).map(|at| at + 1);
         let all = |meanings: Vec<Meaning>| meanings.into_iter().map(find).collect::<Option<Vec<usize>>>();
         let chosen = (bands.map(Vec::from).filter(|bands| bands.iter().all(|band| (1..=count).contains(band))))
@@ -57,16 +58,18 @@ impl Colours {
 
         let first = dataset.rasterband(chosen[0])?;
         let palette = first.color_table().filter(|_| chosen.len() == 1).map(|table| {
-            let entries = (0..table.entry_count()).map(|at| table.entry_as_rgb(at).map_or([0; 4], |it| [it.r, it.g, it.b, it.a]));
+            let entries =
+                (0..table.entry_count()).map(|at| table.entry_as_rgb(at).map_or([0; 4], |it| [it.r, it.g, it.b, it.a]));
             entries.map(|entry| entry.map(|value| value.clamp(0, 255) as u8)).collect()
         });
         let alpha = find(Meaning::AlphaBand).filter(|band| !chosen.contains(band));
         let flags = first.mask_flags()?;
-        let transparency = match alpha.map(|band| alpha_channel(dataset, band, sample, georeferenced && count == 4)).transpose()? {
-            Some(Some(channel)) => Transparency::Alpha(channel),
-            _ if flags.is_per_dataset() && !flags.is_alpha() => Transparency::Mask,
-            _ => Transparency::None,
-        };
+        let transparency =
+            match alpha.map(|band| alpha_channel(dataset, band, sample, georeferenced && count == 4)).transpose()? {
+                Some(Some(channel)) => Transparency::Alpha(channel),
+                _ if flags.is_per_dataset() && !flags.is_alpha() => Transparency::Mask,
+                _ => Transparency::None,
+            };
 
         let channels = chosen.iter().map(|&band| Channel::new(&dataset.rasterband(band)?, band));
         let mut colours = Self { channels: channels.collect::<Result<_>>()?, palette, transparency };
@@ -85,14 +88,17 @@ impl Colours {
         let opacity = self.opacity(dataset, sample)?;
         for channel in &mut self.channels {
             let values = read(&dataset.rasterband(channel.band)?, sample)?.into_iter().enumerate();
-            let shown = |&(at, value): &(usize, f32)| channel.has(value) && opacity.as_ref().is_none_or(|it| it[at] > 0);
+            let shown =
+                |&(at, value): &(usize, f32)| channel.has(value) && opacity.as_ref().is_none_or(|it| it[at] > 0);
             let mut values: Vec<f32> = values.filter(shown).map(|(_, value)| value).collect();
             values.sort_by(f32::total_cmp);
             let clipped = (CLIPPED * values.len() as f64) as usize;
             let ranges = [clipped, 0].map(|clipped| values.get(clipped).zip(values.iter().rev().nth(clipped)));
             channel.range = match ranges.into_iter().flatten().find(|(low, high)| low < high) {
                 Some((&low, &high)) => (low, high),
-                None => values.first().map_or(channel.range, |&only| (only - only.abs().max(1.0), only + only.abs().max(1.0))),
+                None => values
+                    .first()
+                    .map_or(channel.range, |&only| (only - only.abs().max(1.0), only + only.abs().max(1.0))),
             };
         }
         Ok(())
@@ -101,9 +107,9 @@ impl Colours {
     fn opacity(&self, dataset: &Dataset, window: Window) -> Result<Option<Vec<u8>>> {
         Ok(match &self.transparency {
             Transparency::None => None,
-            Transparency::Alpha(alpha) => {
-                Some(read(&dataset.rasterband(alpha.band)?, window)?.into_iter().map(|value| alpha.byte(value)).collect())
-            }
+            Transparency::Alpha(alpha) => Some(
+                read(&dataset.rasterband(alpha.band)?, window)?.into_iter().map(|value| alpha.byte(value)).collect(),
+            ),
             Transparency::Mask => {
                 let band = dataset.rasterband(self.channels[0].band)?;
                 Some(read(&band.open_mask_band()?, window)?.into_iter().map(|value| value as u8).collect())
@@ -144,7 +150,9 @@ impl Colours {
         let pixels = (0..width * height).map(|at| {
             let (x, y) = (at % width * factor, at / width * factor);
             let block = (0..factor * factor).map(|part| fine[(y + part / factor) * width * factor + x + part % factor]);
-            [0, 1, 2, 3].map(|channel| (block.clone().map(|pixel| usize::from(pixel[channel])).sum::<usize>() / (factor * factor)) as u8)
+            [0, 1, 2, 3].map(|channel| {
+                (block.clone().map(|pixel| usize::from(pixel[channel])).sum::<usize>() / (factor * factor)) as u8
+            })
         });
         Ok(pixels.collect())
     }
@@ -175,7 +183,8 @@ fn alpha_channel(dataset: &Dataset, number: usize, sample: Window, suspect: bool
     let extremes = values.iter().filter(|&&value| value == 0.0 || value == highest).count();
     // Sixteen-bit files often keep an eight-bit alpha.
     let full = if highest > 0.0 && highest <= 255.0 { channel.range.1.min(255.0) } else { channel.range.1 };
-    Ok((!suspect || extremes as f64 >= ALPHA_EXTREMES * values.len() as f64).then_some(Channel { range: (0.0, full), ..channel }))
+    Ok((!suspect || extremes as f64 >= ALPHA_EXTREMES * values.len() as f64)
+        .then_some(Channel { range: (0.0, full), ..channel }))
 }
 
 fn times(a: u8, b: u8) -> u8 {

@@ -22,7 +22,8 @@ impl FromStr for Crs {
         let definition = if text.parse::<u32>().is_ok() { format!("EPSG:{text}") } else { text.into() };
         // GDAL would fetch a definition from an address.
         let is_address = definition.starts_with("http") || definition.starts_with("/vsi");
-        let (parsed, _) = library::listen(|| (!is_address).then(|| SpatialRef::from_definition(&definition).ok()).flatten());
+        let (parsed, _) =
+            library::listen(|| (!is_address).then(|| SpatialRef::from_definition(&definition).ok()).flatten());
         let crs = parsed.as_ref().and_then(Self::from_gdal);
         crs.ok_or_else(|| Error::new(format!("“{text}” is no known CRS; give a code such as EPSG:25832")))
     }
@@ -31,7 +32,8 @@ impl FromStr for Crs {
 impl Crs {
     /// None for a system that is not tied to the earth.
     pub(crate) fn from_gdal(system: &SpatialRef) -> Option<Self> {
-        let text = (system.is_geographic() || system.is_projected()).then(|| system.to_wkt().or_else(|_| system.to_projjson()));
+        let text = (system.is_geographic() || system.is_projected())
+            .then(|| system.to_wkt().or_else(|_| system.to_projjson()));
         Some(Self(text?.ok()?.into()))
     }
 

@@ -31,7 +31,7 @@ const RIDGE: f32 = 0.25;
 /// slowly, because what misleads along one piece (a shadow, a gutter) misleads along all.
 const EVIDENCE: (f64, f64) = (32.0, 0.15);
 /// The image's own limits, in pixels at either end of a line: eaves sag, and orthophotos are not quite true.
-const LIMIT_PX: f64 = 0.6;
+const LIMIT_PX: f64 = 0.85;
 /// The image confirms a line if it narrows the stroke's standard deviation to this share, or to its own limits.
 const CONFIRMING: f64 = 0.5;
 
@@ -75,9 +75,9 @@ impl Imagery {
         }
         let Some(profiles) = self.profiles(axis, reach, offsets, pixel)? else { return Ok(None) };
 
-        let evidence = tune!("EK", EVIDENCE.0) * (2.0 * reach / pixel / 50.0).powf(EVIDENCE.1);
+        let evidence = EVIDENCE.0 * (2.0 * reach / pixel / 50.0).powf(EVIDENCE.1);
         let (mean, covariance) = profiles.posterior(reach / half, offsets, probe.sigma / step, evidence);
-        let limit = tune!("EL", LIMIT_PX) * pixel;
+        let limit = LIMIT_PX * pixel;
         Ok(observation(axis, half, mean * step, covariance * step * step, probe.sigma, limit))
     }
 
@@ -99,7 +99,9 @@ impl Imagery {
         })?;
 
         let score = |around: &[[f32; 4]]| {
-            let size = |filter: &dyn Fn(usize) -> f32| ((0..3).map(|channel| filter(channel).powi(2)).sum::<f32>() / 3.0).sqrt();
+            let size = |filter: &dyn Fn(usize) -> f32| {
+                ((0..3).map(|channel| filter(channel).powi(2)).sum::<f32>() / 3.0).sqrt()
+            };
             let at = |offset: isize, channel: usize| around[MARGIN.wrapping_add_signed(offset)][channel];
             let gradient = size(&|channel| (at(1, channel) + at(2, channel) - at(-1, channel) - at(-2, channel)) / 3.0);
             // A ridge differs from both its sides in the same way; the foot of a step differs from only one.
@@ -107,11 +109,12 @@ impl Imagery {
                 let (left, right) = (at(0, channel) - at(-4, channel), at(0, channel) - at(4, channel));
                 if left * right > 0.0 { left.abs().min(right.abs()) } else { 0.0 }
             });
-            let strength = gradient.max(tune!("ER", RIDGE as f64) as f32 * ridge);
+            let strength = gradient.max(RIDGE * ridge);
             // The border of the imagery is no edge of anything.
-            if around.iter().all(|mean| mean[3] > 250.0) { strength / (strength + tune!("EH", HALF_GRADIENT as f64) as f32) } else { 0.0 }
+            if around.iter().all(|mean| mean[3] > 250.0) { strength / (strength + HALF_GRADIENT) } else { 0.0 }
         };
-        let scores: Vec<Vec<f32>> = means.chunks(width).map(|piece| piece.windows(2 * MARGIN + 1).map(score).collect()).collect();
+        let scores: Vec<Vec<f32>> =
+            means.chunks(width).map(|piece| piece.windows(2 * MARGIN + 1).map(score).collect()).collect();
         let places = (0..pieces).map(|piece| (2 * piece + 1) as f64 / pieces as f64 - 1.0).collect();
         Ok(scores.iter().flatten().any(|&score| score > 0.0).then_some(Profiles { places, scores }))
     }
@@ -151,7 +154,14 @@ impl Profiles {
 
 /// The observation that, fused with the stroke, gives the posterior: the stroke's own share is divided out again, so
 /// that the adjustment does not count it twice. The image's `limit` is then added.
-fn observation(axis: Axis, half: f64, mean: Vector2<f64>, covariance: Matrix2<f64>, sigma: f64, limit: f64) -> Option<Edge> {
+fn observation(
+    axis: Axis,
+    half: f64,
+    mean: Vector2<f64>,
+    covariance: Matrix2<f64>,
+    sigma: f64,
+    limit: f64,
+) -> Option<Edge> {
     /// Where the image has taught nothing, its variance is this many times the stroke's.
     const IGNORANT: f64 = 20.0;
     let prior = sigma * sigma;
@@ -159,12 +169,15 @@ fn observation(axis: Axis, half: f64, mean: Vector2<f64>, covariance: Matrix2<f6
     if principal.eigenvalues.min() > 0.9 * prior {
         return None;
     }
-    let variances = principal.eigenvalues.map(|posterior| (posterior.recip() - prior.recip()).max((IGNORANT * prior).recip()).recip());
+    let variances = principal
+        .eigenvalues
+        .map(|posterior| (posterior.recip() - prior.recip()).max((IGNORANT * prior).recip()).recip());
     let rotation = principal.eigenvectors;
     // A direction in which the image is ignorant must not get a wild value to make up for its small weight.
     let gain = variances.map(|variance| (1.0 + variance / prior).min(3.0));
     let ends = rotation * (rotation.transpose() * mean).component_mul(&gain);
-    let errors = rotation * Matrix2::from_diagonal(&variances) * rotation.transpose() + Matrix2::identity() * limit * limit;
+    let errors =
+        rotation * Matrix2::from_diagonal(&variances) * rotation.transpose() + Matrix2::identity() * limit * limit;
 
     // From the offsets of the ends to the offset in the middle and the slope, and on to the waist.
     let to_centred = Matrix2::new(0.5, 0.5, -0.5 / half, 0.5 / half);
@@ -177,5 +190,8 @@ fn observation(axis: Axis, half: f64, mean: Vector2<f64>, covariance: Matrix2<f6
         angle_variance: errors.m22,
     };
     let middle = covariance.sum() / 4.0;
-    Some(Edge { line, confirmed: middle < (CONFIRMING * CONFIRMING * prior / 2.0).max(0.25 * limit * limit).min(0.3 * prior) })
+    Some(Edge {
+        line,
+        confirmed: middle < (CONFIRMING * CONFIRMING * prior / 2.0).max(0.25 * limit * limit).min(0.3 * prior),
+    })
 }

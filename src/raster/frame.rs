@@ -26,7 +26,13 @@ pub struct Frame {
 
 impl Default for Frame {
     fn default() -> Self {
-        Self { crs: None, projection: None, origin: MapPoint { x: 0.0, y: 0.0 }, east: Vec2::new(1.0, 0.0), worldwide: false }
+        Self {
+            crs: None,
+            projection: None,
+            origin: MapPoint { x: 0.0, y: 0.0 },
+            east: Vec2::new(1.0, 0.0),
+            worldwide: false,
+        }
     }
 }
 
@@ -43,13 +49,17 @@ impl Frame {
 
     fn projected(crs: Option<Crs>, centre: MapPoint, projection: impl Fn(MapPoint) -> String) -> Result<Self> {
         let Some(crs) = crs else { return Ok(Self { origin: centre, ..Self::default() }) };
-        let outside = || Error::new(format!("({}, {}) lies outside {}; is that the right CRS?", centre.x, centre.y, crs.name()));
+        let outside =
+            || Error::new(format!("({}, {}) lies outside {}; is that the right CRS?", centre.x, centre.y, crs.name()));
         let datum = crs.to_gdal()?.geog_cs().map_err(|error| Error::new(library::cause(error)))?;
-        let place = Reprojection::new(Some(&crs), Crs::from_gdal(&datum).as_ref())?.apply(centre).ok_or_else(outside)?;
+        let place =
+            Reprojection::new(Some(&crs), Crs::from_gdal(&datum).as_ref())?.apply(centre).ok_or_else(outside)?;
         let degrees = datum.angular_units().to_degrees();
-        let place = Some(MapPoint { x: place.x * degrees, y: place.y * degrees }).filter(|place| place.y.abs() <= 90.0 && place.x.abs() <= 360.0);
+        let place = Some(MapPoint { x: place.x * degrees, y: place.y * degrees })
+            .filter(|place| place.y.abs() <= 90.0 && place.x.abs() <= 360.0);
 
-        let system = SpatialRef::from_proj4(&format!("{} +ellps=WGS84 +units=m", projection(place.ok_or_else(outside)?)));
+        let system =
+            SpatialRef::from_proj4(&format!("{} +ellps=WGS84 +units=m", projection(place.ok_or_else(outside)?)));
         let system = system.map_err(|_| outside())?;
         // On the CRS's own datum, so that no datum shift comes between them.
         // SAFETY: both handles are live, and the call only copies from the second into the first.
@@ -60,8 +70,15 @@ impl Frame {
         let step = if crs.is_geographic() { 1e-5 } else { 1.0 };
         let [origin, eastward] = [0.0, step].map(|step| to_projection.apply(MapPoint { x: centre.x + step, ..centre }));
         let (origin, eastward) = origin.zip(eastward).ok_or_else(outside)?;
-        let east = Some(Vec2::new(eastward.x - origin.x, eastward.y - origin.y).normalize()).filter(|east| east.is_finite());
-        Ok(Self { crs: Some(crs), projection: Some(projection), origin, east: east.unwrap_or(Vec2::new(1.0, 0.0)), worldwide: false })
+        let east =
+            Some(Vec2::new(eastward.x - origin.x, eastward.y - origin.y).normalize()).filter(|east| east.is_finite());
+        Ok(Self {
+            crs: Some(crs),
+            projection: Some(projection),
+            origin,
+            east: east.unwrap_or(Vec2::new(1.0, 0.0)),
+            worldwide: false,
+        })
     }
 
     pub fn is_worldwide(&self) -> bool {
@@ -139,7 +156,10 @@ mod tests {
     #[test]
     fn easting_comes_first_whatever_the_authority_says() {
         let to_degrees = |crs: &str, x, y| {
-            Reprojection::new(crs.parse().ok().as_ref(), Crs::wgs84().ok().as_ref()).unwrap().apply(MapPoint { x, y }).unwrap()
+            Reprojection::new(crs.parse().ok().as_ref(), Crs::wgs84().ok().as_ref())
+                .unwrap()
+                .apply(MapPoint { x, y })
+                .unwrap()
         };
         let utm = to_degrees("EPSG:25832", 500_000.0, 5_400_000.0);
         assert!((utm.x - 9.0).abs() < 1e-6 && (utm.y - 48.753013).abs() < 1e-6);

@@ -23,7 +23,11 @@ pub struct Georeference {
 impl Georeference {
     pub fn of(dataset: &Dataset, warnings: &mut Vec<String>) -> Self {
         let size = dataset.raster_size();
-        let own = dataset.geo_transform().ok().filter(|&it| it != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0]).and_then(GeoTransform::from_gdal);
+        let own = dataset
+            .geo_transform()
+            .ok()
+            .filter(|&it| it != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0])
+            .and_then(GeoTransform::from_gdal);
         let (transform, crs) = match own {
             Some(transform) => (Some(transform), dataset.spatial_ref().ok()),
             None => (from_control_points(dataset, warnings), dataset.gcp_spatial_ref()),
@@ -63,7 +67,8 @@ fn from_control_points(dataset: &Dataset, warnings: &mut Vec<String>) -> Option<
     let mut coefficients = [0.0; 6];
     // SAFETY: GDAL owns the list and its count, and writes six numbers.
     let fitted = unsafe {
-        let (count, points) = (gdal_sys::GDALGetGCPCount(dataset.c_dataset()), gdal_sys::GDALGetGCPs(dataset.c_dataset()));
+        let (count, points) =
+            (gdal_sys::GDALGetGCPCount(dataset.c_dataset()), gdal_sys::GDALGetGCPs(dataset.c_dataset()));
         count > 1 && gdal_sys::GDALGCPsToGeoTransform(count, points, coefficients.as_mut_ptr(), 1) != 0
     };
     let transform = fitted.then(|| GeoTransform::from_gdal(coefficients))??;
@@ -73,7 +78,9 @@ fn from_control_points(dataset: &Dataset, warnings: &mut Vec<String>) -> Option<
     });
     let worst = misses.fold(0.0, f64::max);
     if worst > BENT_PX {
-        warnings.push(format!("its control points miss an affine fit by up to {worst:.0} pixels; rectify it with gdalwarp first"));
+        warnings.push(format!(
+            "its control points miss an affine fit by up to {worst:.0} pixels; rectify it with gdalwarp first"
+        ));
     }
     Some(transform)
 }

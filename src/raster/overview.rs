@@ -27,7 +27,8 @@ pub fn level(raster: &Raster) -> u32 {
 pub fn build(raster: &Raster, mut show: impl FnMut(&Picture, f32) -> ControlFlow<()>) -> Result<()> {
     let (level, cache) = (level(raster), cache_file(raster));
     let (width, height) = raster.size(level);
-    let cached = cache.as_ref().and_then(|file| std::fs::read(file).ok()).filter(|bytes| bytes.len() == 4 * width * height);
+    let cached =
+        cache.as_ref().and_then(|file| std::fs::read(file).ok()).filter(|bytes| bytes.len() == 4 * width * height);
     if let Some(bytes) = cached {
         _ = show(&Picture { width, height, pixels: bytes.as_chunks().0.to_vec() }, 1.0);
         return Ok(());
@@ -43,7 +44,8 @@ pub fn build(raster: &Raster, mut show: impl FnMut(&Picture, f32) -> ControlFlow
     }
     let area = (CHUNK_PIXELS >> (2 * level).min(22)).max(1);
     let size = if raster.is_striped() { (width, (area / width).max(1)) } else { (area.isqrt(), area.isqrt()) };
-    let corners: Vec<_> = (0..height).step_by(size.1).flat_map(|y| (0..width).step_by(size.0).map(move |x| (x, y))).collect();
+    let corners: Vec<_> =
+        (0..height).step_by(size.1).flat_map(|y| (0..width).step_by(size.0).map(move |x| (x, y))).collect();
     for (done, &(x, y)) in corners.iter().enumerate() {
         if show(&picture, done as f32 / corners.len() as f32).is_break() {
             return Ok(());
@@ -68,7 +70,8 @@ fn cache_file(raster: &Raster) -> Option<PathBuf> {
 fn store(file: &Path, picture: &Picture) -> std::io::Result<()> {
     let folder = file.parent().unwrap_or(file);
     std::fs::create_dir_all(folder)?;
-    let mut kept: Vec<_> = folder.read_dir()?.flatten().filter_map(|it| Some((it.metadata().ok()?.modified().ok()?, it.path()))).collect();
+    let mut kept: Vec<_> =
+        folder.read_dir()?.flatten().filter_map(|it| Some((it.metadata().ok()?.modified().ok()?, it.path()))).collect();
     kept.sort();
     kept.iter().rev().skip(KEPT - 1).try_for_each(|(_, old)| std::fs::remove_file(old))?;
     std::fs::write(file, picture.pixels.as_flattened())

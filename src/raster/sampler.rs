@@ -36,7 +36,8 @@ pub struct Imagery {
 
 impl Imagery {
     pub fn new(raster: Raster, frame: &Frame) -> Result<Self> {
-        let placement = Placement { transform: raster.georeference.to_map(), link: frame.link(raster.georeference.crs.as_ref())? };
+        let placement =
+            Placement { transform: raster.georeference.to_map(), link: frame.link(raster.georeference.crs.as_ref())? };
         Ok(Self { tiles: TileCache::of(&raster), raster, placement, overview: None, patient: true })
     }
 
@@ -50,7 +51,8 @@ impl Imagery {
         const STEPS: usize = 16;
         let (width, height) = self.raster.georeference.size;
         let share = |step: usize, size: usize| (step * size) as f64 / STEPS as f64;
-        let grid = (0..=STEPS).flat_map(|i| (0..=STEPS).map(move |j| Pixel { x: share(i, width), y: share(j, height) }));
+        let grid =
+            (0..=STEPS).flat_map(|i| (0..=STEPS).map(move |j| Pixel { x: share(i, width), y: share(j, height) }));
         bounds(grid.filter_map(|pixel| self.placement.to_ground(pixel)))
     }
 
@@ -67,9 +69,12 @@ impl Imagery {
 
         for (row, column) in (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| (row, column))) {
             let corner = |right: usize, down: usize| mesh[(row + down) * columns + column + right];
-            let (Some(a), Some(b), Some(c), Some(d)) = (corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)) else { continue };
+            let (Some(a), Some(b), Some(c), Some(d)) = (corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)) else {
+                continue;
+            };
             let cell = bounds([a, b, c, d]);
-            let step = ((b - a).length().min((c - a).length()) / MESH as f64).max(cell.size().max_side() / (8 * MESH) as f64);
+            let step =
+                ((b - a).length().min((c - a).length()) / MESH as f64).max(cell.size().max_side() / (8 * MESH) as f64);
             // A cell torn across the date line would smear the whole raster.
             let torn = ((d - c) - (b - a)).length() > 0.5 * cell.size().max_side();
             if !cell.overlaps(whole) || torn {
@@ -110,10 +115,14 @@ impl Imagery {
 
     fn cut(&mut self, level: u32, area: Rect) -> Result<Patch> {
         let (scale, size) = (0.5_f64.powi(level as i32), self.raster.size(level));
-        let span = |from: f64, to: f64, size: usize| ((from * scale - 1.0) as usize).min(size - 1)..((to * scale + 2.0) as usize).min(size);
+        let span = |from: f64, to: f64, size: usize| {
+            ((from * scale - 1.0) as usize).min(size - 1)..((to * scale + 2.0) as usize).min(size)
+        };
         let (xs, ys) = (span(area.x0, area.x1, size.0), span(area.y0, area.y1, size.1));
         let mut pixels = vec![[0; 4]; xs.len() * ys.len()];
-        for (column, row) in (ys.start / TILE..ys.end.div_ceil(TILE)).flat_map(|row| (xs.start / TILE..xs.end.div_ceil(TILE)).map(move |column| (column, row))) {
+        for (column, row) in (ys.start / TILE..ys.end.div_ceil(TILE))
+            .flat_map(|row| (xs.start / TILE..xs.end.div_ceil(TILE)).map(move |column| (column, row)))
+        {
             let Some(tile) = self.tile((level, column, row))? else { continue };
             let (left, right) = (xs.start.max(column * TILE), xs.end.min((column + 1) * TILE));
             for y in ys.start.max(row * TILE)..ys.end.min((row + 1) * TILE) {
@@ -162,6 +171,10 @@ impl Patch {
         let (top, bottom, down) = between(stored.y * self.scale - self.corner.y, *height);
         let pixel = |x: usize, y: usize| pixels[y * width + x].map(f32::from);
         let mix = |a: [f32; 4], b: [f32; 4], share: f32| std::array::from_fn(|at| a[at] + (b[at] - a[at]) * share);
-        mix(mix(pixel(left, top), pixel(right, top), across), mix(pixel(left, bottom), pixel(right, bottom), across), down)
+        mix(
+            mix(pixel(left, top), pixel(right, top), across),
+            mix(pixel(left, bottom), pixel(right, bottom), across),
+            down,
+        )
     }
 }

@@ -116,20 +116,28 @@ impl Raster {
 
     fn read(&self, window: Window) -> Result<Picture> {
         let (pixels, _) = library::listen(|| self.colours.read(&self.dataset, window));
-        Ok(Picture { width: window.shape.0, height: window.shape.1, pixels: pixels.map_err(|error| damaged(&self.address, error))? })
+        Ok(Picture {
+            width: window.shape.0,
+            height: window.shape.1,
+            pixels: pixels.map_err(|error| damaged(&self.address, error))?,
+        })
     }
 }
 
 fn is_slow(dataset: &Dataset) -> bool {
     let (width, height) = dataset.raster_size();
     let coarsest = dataset.rasterband(1).ok().and_then(|band| {
-        (0..band.overview_count().ok()?).filter_map(|at| band.overview(at as usize).ok()).map(|it| it.x_size() * it.y_size()).min()
+        (0..band.overview_count().ok()?)
+            .filter_map(|at| band.overview(at as usize).ok())
+            .map(|it| it.x_size() * it.y_size())
+            .min()
     });
     coarsest.unwrap_or(width * height) > QUICK_PIXELS
 }
 
 fn damaged(address: &Address, error: gdal::errors::GdalError) -> Error {
     let cause = library::cause(error);
-    let trouble = if matches!(address, Address::Url(_)) { "the server sent no image" } else { "the image is damaged or cut off" };
+    let trouble =
+        if matches!(address, Address::Url(_)) { "the server sent no image" } else { "the image is damaged or cut off" };
     Error::at(address.to_string(), format!("{trouble} ({})", cause.rsplit(": ").next().unwrap_or(&cause)))
 }

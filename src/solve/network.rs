@@ -18,7 +18,7 @@ const STIFFNESS: f64 = 3e4;
 /// A relation with less than this standard deviation, in units of its line's, is fixed by the others.
 const DEPENDENT: f64 = 1e-3;
 /// A misfit below this, in the same units, is zero: the relation already holds.
-const HOLDS: f64 = 1e-7;
+const HOLDS: f64 = 1e-8;
 /// Projection stops at this misfit, or where rounding error stops it.
 const EXACT: f64 = 1e-12;
 /// Gauss–Newton stops once no direction turns by more than this, in radians. Only directions enter non-linearly.
@@ -318,9 +318,11 @@ impl Network {
 
     /// The size of a misfit that matters: the standard deviation of the relation's best-observed line.
     fn unit(&self, relation: Relation) -> f64 {
-        let variances = relation.lines().into_iter().map(|id| self.line(id).observed).map(|observed| {
-            if relation.is_angular() { observed.angle_variance } else { observed.offset_variance }
-        });
+        let variances = relation
+            .lines()
+            .into_iter()
+            .map(|id| self.line(id).observed)
+            .map(|observed| if relation.is_angular() { observed.angle_variance } else { observed.offset_variance });
         variances.fold(f64::INFINITY, f64::min).sqrt()
     }
 

@@ -31,7 +31,11 @@ pub struct Scene {
 
 pub enum Order {
     /// In place of whatever is still to do.
-    Compose { scene: Arc<Scene>, edition: u64, tiles: Vec<TileKey> },
+    Compose {
+        scene: Arc<Scene>,
+        edition: u64,
+        tiles: Vec<TileKey>,
+    },
     /// From the thread that makes it: the overview of a layer so far, with its share, or none if it was given up.
     Overview(ImageLayer, Arc<Picture>, Option<f32>),
     Cancel,
@@ -66,7 +70,10 @@ pub fn serve(inbox: &Receiver<Order>, post: &Sender<Order>, events: &UnboundedSe
             Some(Order::Compose { scene, edition, tiles }) => {
                 composer.follow(current.as_ref().map(|(old, _)| &old.frame), &scene);
                 // The window may have asked again before the last tile reached it.
-                queue = tiles.into_iter().filter(|&key| !scene.layers.is_empty() && last_made != Some((key, edition))).collect();
+                queue = tiles
+                    .into_iter()
+                    .filter(|&key| !scene.layers.is_empty() && last_made != Some((key, edition)))
+                    .collect();
                 current = Some((scene, edition));
             }
             Some(Order::Overview(layer, picture, share)) => {
@@ -76,7 +83,9 @@ pub fn serve(inbox: &Receiver<Order>, post: &Sender<Order>, events: &UnboundedSe
                 }
                 composer.tell(Event::Progress(layer.address, share));
             }
-            Some(Order::Cancel) => composer.sources.iter().for_each(|source| source.cancelled.store(true, Ordering::Relaxed)),
+            Some(Order::Cancel) => {
+                composer.sources.iter().for_each(|source| source.cancelled.store(true, Ordering::Relaxed))
+            }
             Some(Order::Retry) => composer.sources.retain(|source| source.imagery.is_some()),
             None => {
                 if let Some((key, (scene, edition))) = queue.pop_front().zip(current.as_ref()) {
@@ -103,12 +112,15 @@ impl Composer<'_> {
 
     /// Opens the layers of a scene, and closes the others.
     fn follow(&mut self, old_frame: Option<&Frame>, scene: &Scene) {
-        self.sources.retain(|source| old_frame == Some(&scene.frame) && scene.layers.iter().any(|layer| same_picture(layer, &source.layer)));
+        self.sources.retain(|source| {
+            old_frame == Some(&scene.frame) && scene.layers.iter().any(|layer| same_picture(layer, &source.layer))
+        });
         for layer in &scene.layers {
             if !self.sources.iter().any(|source| same_picture(layer, &source.layer)) {
                 let cancelled = Arc::default();
                 let imagery = self.open(layer, &scene.frame, &cancelled);
-                let imagery = imagery.map_err(|error| self.tell(Event::Failed(layer.address.clone(), error.to_string()))).ok();
+                let imagery =
+                    imagery.map_err(|error| self.tell(Event::Failed(layer.address.clone(), error.to_string()))).ok();
                 self.sources.push(Source { layer: layer.clone(), imagery, cancelled });
             }
         }
@@ -118,8 +130,12 @@ impl Composer<'_> {
         let mut imagery = Imagery::new(layer.open()?, frame)?;
         if imagery.raster.is_slow() {
             // Blank until the first glimpse arrives, rather than waiting for the whole image.
-            imagery.overview = Some((overview::level(&imagery.raster), Arc::new(Picture { width: 1, height: 1, pixels: vec![[0; 4]] })));
-            let (layer, cancelled, post, events) = (layer.clone(), cancelled.clone(), self.post.clone(), self.events.clone());
+            imagery.overview = Some((
+                overview::level(&imagery.raster),
+                Arc::new(Picture { width: 1, height: 1, pixels: vec![[0; 4]] }),
+            ));
+            let (layer, cancelled, post, events) =
+                (layer.clone(), cancelled.clone(), self.post.clone(), self.events.clone());
             std::thread::spawn(move || {
                 if let Err(error) = make_overview(&layer, &cancelled, &post) {
                     _ = events.unbounded_send(Event::Failed(layer.address.clone(), error.to_string()));
@@ -136,7 +152,9 @@ impl Composer<'_> {
         let [red, green, blue] = scene.ground;
         let mut pixels = vec![[red, green, blue, 255]; side * side];
         for layer in &scene.layers {
-            let Some(source) = self.sources.iter_mut().find(|source| same_picture(&source.layer, layer)) else { continue };
+            let Some(source) = self.sources.iter_mut().find(|source| same_picture(&source.layer, layer)) else {
+                continue;
+            };
             let Some(imagery) = &mut source.imagery else { continue };
             let gain = 4_f32.powf(layer.contrast);
             let lift = 128.0 * (1.0 - gain + layer.brightness * gain.max(1.0));

@@ -33,7 +33,8 @@ impl Crowd {
             old.clear();
         }
         if doc.line_index.count(visible, CROWDED) + 4 * doc.feature_index.count(visible, CROWDED) >= CROWDED {
-            self.tiles = view.tiles().into_iter().map(|key| (key, old.remove(&key).unwrap_or_else(|| plot(doc, key)))).collect();
+            self.tiles =
+                view.tiles().into_iter().map(|key| (key, old.remove(&key).unwrap_or_else(|| plot(doc, key)))).collect();
         }
     }
 
@@ -47,9 +48,11 @@ fn plot(doc: &Document, key: TileKey) -> Handle {
     let mut pixels = vec![[0_u8; 4]; side * side];
     let mut line = |segment: Segment, colour: Color| {
         let Some(segment) = segment.clipped(bounds) else { return };
-        let (steps, colour, halo) = ((segment.length() / pixel).ceil().max(1.0), colour.into_rgba8(), ink::HALO.into_rgba8());
+        let (steps, colour, halo) =
+            ((segment.length() / pixel).ceil().max(1.0), colour.into_rgba8(), ink::HALO.into_rgba8());
         for point in (0..=steps as usize).map(|step| segment.0.lerp(segment.1, step as f64 / steps)) {
-            let [x, y] = [point.x - bounds.x0, bounds.y1 - point.y].map(|from_corner| ((from_corner / pixel) as usize).min(side - 1));
+            let [x, y] = [point.x - bounds.x0, bounds.y1 - point.y]
+                .map(|from_corner| ((from_corner / pixel) as usize).min(side - 1));
             pixels[y * side + x] = colour;
             // A shadow below and to the right keeps the line legible on bright ground.
             if x + 1 < side && y + 1 < side && pixels[(y + 1) * side + x + 1][3] == 0 {
@@ -58,7 +61,9 @@ fn plot(doc: &Document, key: TileKey) -> Handle {
         }
     };
     for feature in doc.feature_index.within(bounds).into_iter().map(|id| &doc.features[id]) {
-        feature.edges().for_each(|edge| line(edge, if feature.role == Role::Reference { ink::REFERENCE } else { ink::HELD }));
+        feature
+            .edges()
+            .for_each(|edge| line(edge, if feature.role == Role::Reference { ink::REFERENCE } else { ink::HELD }));
     }
     for drawn in doc.line_index.within(bounds).into_iter().map(|id| &doc.lines[id]) {
         line(drawn.segment, super::paint::colour(drawn));

@@ -39,23 +39,36 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
         lines.clear();
     }
     let shown = |listed: &Listed| {
-        listed.lines.last().is_some_and(|line| lines.binary_search(line).is_ok()) && !selection.constraints.contains(&listed.id)
+        listed.lines.last().is_some_and(|line| lines.binary_search(line).is_ok())
+            && !selection.constraints.contains(&listed.id)
     };
-    let mut listed: Vec<Listed> = doc.listed_on(&lines).filter(shown).chain(selection.constraints.iter().filter_map(|&id| doc.listed(id))).collect();
+    let mut listed: Vec<Listed> = doc
+        .listed_on(&lines)
+        .filter(shown)
+        .chain(selection.constraints.iter().filter_map(|&id| doc.listed(id)))
+        .collect();
     listed.sort_by_key(|listed| listed.id);
 
     let mut slots: FxHashMap<LineId, usize> = FxHashMap::default();
     let glyphs = listed.into_iter().filter_map(|listed| {
-        let carrier = if matches!(listed.kind, Kind::EqualSpacing | Kind::EqualAngles) { listed.lines[1] } else { *listed.lines.last()? };
+        let carrier = if matches!(listed.kind, Kind::EqualSpacing | Kind::EqualAngles) {
+            listed.lines[1]
+        } else {
+            *listed.lines.last()?
+        };
         let (line, selected) = (&doc.lines[carrier], selection.constraints.contains(&listed.id));
-        let in_corner = (listed.kind == Kind::Orthogonal && listed.origin != Origin::Borrowed).then(|| corner(doc, &listed.lines, view.pixel())).flatten();
+        let in_corner = (listed.kind == Kind::Orthogonal && listed.origin != Origin::Borrowed)
+            .then(|| corner(doc, &listed.lines, view.pixel()))
+            .flatten();
         let at = match listed.point.or(in_corner) {
             Some(at) => at,
             // Away from a corner, what merely follows would only clutter the roof.
             None if listed.status == Status::Redundant && listed.kind != Kind::Parallel && !selected => return None,
             None => {
                 let slot = slots.entry(carrier).and_modify(|slot| *slot += 1).or_default();
-                let shift = slot.div_ceil(2) as f64 * if slot.is_multiple_of(2) { -SPACING_PX } else { SPACING_PX } * view.pixel();
+                let shift = slot.div_ceil(2) as f64
+                    * if slot.is_multiple_of(2) { -SPACING_PX } else { SPACING_PX }
+                    * view.pixel();
                 if shift.abs() > line.segment.length() / 5.0 && !selected {
                     return None;
                 }
@@ -63,7 +76,14 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
             }
         };
         let along = Vector::new(line.axis.direction.x as f32, -line.axis.direction.y as f32);
-        view.visible().contains(at).then(|| Glyph { id: listed.id, kind: listed.kind, status: listed.status, selected, at: view.to_screen(at), along })
+        view.visible().contains(at).then(|| Glyph {
+            id: listed.id,
+            kind: listed.kind,
+            status: listed.status,
+            selected,
+            at: view.to_screen(at),
+            along,
+        })
     });
     glyphs.collect()
 }
@@ -71,14 +91,19 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
 /// A place just inside the corner that two lines make, if they touch.
 fn corner(doc: &Document, lines: &[LineId], pixel: f64) -> Option<crate::geometry::Point> {
     let (a, b) = (&doc.lines[lines[0]], &doc.lines[lines[1]]);
-    let point = a.axis.crossing(b.axis).filter(|&point| a.segment.distance(point).max(b.segment.distance(point)) < pixel)?;
-    let inward = |segment: Segment| segment.axis().direction * (segment.midpoint() - point).dot(segment.span()).signum();
+    let point =
+        a.axis.crossing(b.axis).filter(|&point| a.segment.distance(point).max(b.segment.distance(point)) < pixel)?;
+    let inward =
+        |segment: Segment| segment.axis().direction * (segment.midpoint() - point).dot(segment.span()).signum();
     let diagonal: Vec2 = inward(a.segment) + inward(b.segment);
     Some(point + diagonal * 8.5 * pixel)
 }
 
 pub fn at(glyphs: &[Glyph], point: Point) -> Option<ConstraintId> {
-    let near = glyphs.iter().map(|glyph| (glyph.at.distance(point), glyph.id)).filter(|&(distance, _)| distance < RADIUS + 2.0);
+    let near = glyphs
+        .iter()
+        .map(|glyph| (glyph.at.distance(point), glyph.id))
+        .filter(|&(distance, _)| distance < RADIUS + 2.0);
     near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id)
 }
 
@@ -87,7 +112,9 @@ fn figure(kind: Kind) -> &'static [&'static [(f32, f32)]] {
     match kind {
         Kind::Orthogonal => &[&[(-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)]],
         Kind::Parallel => &[&[(-1.3, -0.55), (1.3, -0.55)], &[(-1.3, 0.55), (1.3, 0.55)]],
-        Kind::Concurrent => &[&[(-1.0, 0.0), (-0.7, -0.7), (0.0, -1.0), (0.7, -0.7), (1.0, 0.0), (0.7, 0.7), (0.0, 1.0), (-0.7, 0.7)]],
+        Kind::Concurrent => {
+            &[&[(-1.0, 0.0), (-0.7, -0.7), (0.0, -1.0), (0.7, -0.7), (1.0, 0.0), (0.7, 0.7), (0.0, 1.0), (-0.7, 0.7)]]
+        }
         Kind::Diagonal => &[&[(-1.0, 0.9), (0.9, 0.9), (0.9, -1.0)]],
         Kind::EqualAngles => &[&[(-1.3, 0.0), (0.0, -0.9), (1.3, 0.0), (0.0, 0.9)]],
         Kind::EqualSpacing => &[&[(-1.0, -1.0), (-1.0, 1.0)], &[(0.0, -1.0), (0.0, 1.0)], &[(1.0, -1.0), (1.0, 1.0)]],
@@ -98,7 +125,9 @@ fn figure(kind: Kind) -> &'static [&'static [(f32, f32)]] {
 pub fn draw(frame: &mut Frame, glyphs: &[Glyph]) {
     for glyph in glyphs {
         let radius = if glyph.selected { 1.5 * RADIUS } else { RADIUS };
-        let place = |&(x, y): &(f32, f32)| glyph.at + glyph.along * (x * radius) + Vector::new(-glyph.along.y, glyph.along.x) * (y * radius);
+        let place = |&(x, y): &(f32, f32)| {
+            glyph.at + glyph.along * (x * radius) + Vector::new(-glyph.along.y, glyph.along.x) * (y * radius)
+        };
         let closed = figure(glyph.kind)[0].len() > 2;
         let path = Path::new(|path| {
             for points in figure(glyph.kind) {

@@ -20,7 +20,11 @@ const MOST_ENLARGED: f32 = 32.0;
 
 #[derive(Clone, Debug)]
 pub enum Event {
-    Tile { key: TileKey, edition: u64, handle: Handle },
+    Tile {
+        key: TileKey,
+        edition: u64,
+        handle: Handle,
+    },
     /// An overview has grown to this share, or has been given up.
     Progress(Address, Option<f32>),
     Failed(Address, String),
@@ -98,7 +102,10 @@ impl Imagery {
                 if self.tiles.len() > self.wanted.0.len() + SPARE_TILES {
                     // The coarsest tile is kept: it is the backdrop to all the others.
                     let coarsest = self.tiles.keys().map(|key| key.0).max().filter(|&bits| bits != key.0);
-                    let oldest = self.tiles.iter().min_by_key(|(key, tile)| (tile.used == self.clock, Some(key.0) == coarsest, tile.used));
+                    let oldest = self
+                        .tiles
+                        .iter()
+                        .min_by_key(|(key, tile)| (tile.used == self.clock, Some(key.0) == coarsest, tile.used));
                     oldest.map(|(&key, _)| key).and_then(|key| self.tiles.remove(&key));
                 }
             }
@@ -126,17 +133,24 @@ impl Imagery {
     }
 
     pub fn is_loading(&self) -> bool {
-        self.scene.as_ref().is_some_and(|scene| !scene.layers.is_empty()) && self.wanted.0.iter().any(|key| !self.tiles.contains_key(key))
+        self.scene.as_ref().is_some_and(|scene| !scene.layers.is_empty())
+            && self.wanted.0.iter().any(|key| !self.tiles.contains_key(key))
     }
 
     /// Draws the tiles in view, over tiles of other scales where some are still missing.
     pub fn draw(&self, frame: &mut Frame, view: &Viewport) {
-        let (present, missing): (Vec<TileKey>, Vec<TileKey>) = view.tiles().into_iter().partition(|key| self.tiles.contains_key(key));
-        let covers_a_gap = |key: TileKey| missing.iter().any(|&gap| key.0 != gap.0 && tile_bounds(gap).overlaps(tile_bounds(key)));
+        let (present, missing): (Vec<TileKey>, Vec<TileKey>) =
+            view.tiles().into_iter().partition(|key| self.tiles.contains_key(key));
+        let covers_a_gap =
+            |key: TileKey| missing.iter().any(|&gap| key.0 != gap.0 && tile_bounds(gap).overlaps(tile_bounds(key)));
         let fits = |key: TileKey| view.place_of(key).width < MOST_ENLARGED * super::viewport::TILE as f32;
-        let mut stand_ins: Vec<TileKey> = self.tiles.keys().copied().filter(|&key| covers_a_gap(key) && fits(key)).collect();
+        let mut stand_ins: Vec<TileKey> =
+            self.tiles.keys().copied().filter(|&key| covers_a_gap(key) && fits(key)).collect();
         // The coarsest as a backdrop, and over it those of the view last seen.
-        let (coarsest, latest) = (stand_ins.iter().map(|key| key.0).max(), stand_ins.iter().max_by_key(|key| self.tiles[*key].used).map(|key| key.0));
+        let (coarsest, latest) = (
+            stand_ins.iter().map(|key| key.0).max(),
+            stand_ins.iter().max_by_key(|key| self.tiles[*key].used).map(|key| key.0),
+        );
         stand_ins.retain(|key| [coarsest, latest].contains(&Some(key.0)));
         stand_ins.sort_by_key(|&key| std::cmp::Reverse(key));
         for key in stand_ins.into_iter().chain(present) {

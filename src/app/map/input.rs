@@ -40,7 +40,11 @@ impl Input {
             Event::Mouse(mouse::Event::CursorMoved { position }) => {
                 self.mouse = Some(position);
                 let was_inside = std::mem::replace(&mut self.inside, hovered || !self.buttons.is_empty());
-                if self.inside { Some(Pointer::Moved(local(position), Instant::now())) } else { was_inside.then_some(Pointer::Left) }
+                if self.inside {
+                    Some(Pointer::Moved(local(position), Instant::now()))
+                } else {
+                    was_inside.then_some(Pointer::Left)
+                }
             }
             Event::Mouse(mouse::Event::ButtonPressed(button)) => {
                 let at = self.mouse.filter(|&at| hovered && bounds.contains(at))?;
@@ -93,9 +97,18 @@ mod tests {
         let (mut input, bounds) = (Input::default(), Rectangle::new(Point::new(0.0, 40.0), Size::new(800.0, 600.0)));
         let mut touch = |event| input.read(&Event::Touch(event), bounds, true);
         let (first, second, at) = (Finger(1), Finger(2), |x| Point::new(x, 140.0));
-        assert!(matches!(touch(touch::Event::FingerPressed { id: first, position: at(100.0) }), Some(Pointer::Pressed(Button::Left, Point { y: 100.0, .. }, _))));
-        assert!(matches!(touch(touch::Event::FingerMoved { id: first, position: at(200.0) }), Some(Pointer::Moved(Point { x: 200.0, .. }, _))));
+        assert!(matches!(
+            touch(touch::Event::FingerPressed { id: first, position: at(100.0) }),
+            Some(Pointer::Pressed(Button::Left, Point { y: 100.0, .. }, _))
+        ));
+        assert!(matches!(
+            touch(touch::Event::FingerMoved { id: first, position: at(200.0) }),
+            Some(Pointer::Moved(Point { x: 200.0, .. }, _))
+        ));
         touch(touch::Event::FingerPressed { id: second, position: at(300.0) });
-        assert!(matches!(touch(touch::Event::FingerMoved { id: second, position: at(400.0) }), Some(Pointer::Pinched { factor: 2.0, .. })));
+        assert!(matches!(
+            touch(touch::Event::FingerMoved { id: second, position: at(400.0) }),
+            Some(Pointer::Pinched { factor: 2.0, .. })
+        ));
     }
 }

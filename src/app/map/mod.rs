@@ -55,12 +55,17 @@ impl Map {
     /// Redraws whatever is out of date. Says whether the ground frame has changed.
     pub fn follow(&mut self, project: &Project, selection: &Selection, preferences: &Preferences) -> bool {
         let layers = project.setup.layers.iter().filter(|layer| layer.visible && preferences.allows(&layer.address));
-        let scene = Scene { frame: project.setup.frame.clone(), layers: layers.cloned().collect(), ground: theme::ground(preferences.dark) };
+        let scene = Scene {
+            frame: project.setup.frame.clone(),
+            layers: layers.cloned().collect(),
+            ground: theme::ground(preferences.dark),
+        };
         let moved = self.imagery.follow(scene, &self.view);
 
         let (view, revision, selected, overlays) = &self.drawn;
         let drawing = &project.drawing;
-        let is_stale = (view, *revision, selected, overlays) != (&self.view, drawing.revision(), selection, &preferences.overlays);
+        let is_stale =
+            (view, *revision, selected, overlays) != (&self.view, drawing.revision(), selection, &preferences.overlays);
         if is_stale {
             self.crowd.follow(drawing, &self.view);
             let marked = preferences.shows(Overlay::Constraints) && !self.crowd.is_crowded();
@@ -82,7 +87,10 @@ impl Map {
 impl App {
     pub(super) fn view_map(&self) -> Element<'_, Message> {
         // Images cover paths within one canvas, whatever the order of drawing, so there are two.
-        let canvases = stack![Canvas::new(Pictures(&self.map)).width(Fill).height(Fill), Canvas::new(Vectors(self)).width(Fill).height(Fill)];
+        let canvases = stack![
+            Canvas::new(Pictures(&self.map)).width(Fill).height(Fill),
+            Canvas::new(Vectors(self)).width(Fill).height(Fill)
+        ];
         let [red, green, blue] = theme::ground(self.preferences.dark);
         container(canvases).clip(true).style(move |_| container::background(Color::from_rgb8(red, green, blue))).into()
     }
@@ -107,13 +115,26 @@ struct Vectors<'a>(&'a App);
 impl canvas::Program<Message> for Vectors<'_> {
     type State = input::Input;
 
-    fn update(&self, input: &mut Self::State, event: &Event, bounds: Rectangle, cursor: mouse::Cursor) -> Option<Action<Message>> {
+    fn update(
+        &self,
+        input: &mut Self::State,
+        event: &Event,
+        bounds: Rectangle,
+        cursor: mouse::Cursor,
+    ) -> Option<Action<Message>> {
         let pointer = input.read(event, bounds, cursor.is_over(bounds));
         let resized = (bounds.size() != self.0.map.view.size).then_some(Pointer::Resized(bounds.size()));
         pointer.or(resized).map(|pointer| Action::publish(Message::Pointer(pointer)))
     }
 
-    fn draw(&self, _: &Self::State, renderer: &Renderer, _: &Theme, bounds: Rectangle, _: mouse::Cursor) -> Vec<Geometry> {
+    fn draw(
+        &self,
+        _: &Self::State,
+        renderer: &Renderer,
+        _: &Theme,
+        bounds: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
         let app = self.0;
         let mut live = Frame::new(renderer, bounds.size());
         paint::gesture(&mut live, app);

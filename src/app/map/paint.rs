@@ -38,7 +38,8 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         let mut visible = doc.line_index.within(pen.window);
         visible.retain(|&line| doc.lines[line].segment.touches(pen.window));
         if shows(Overlay::Faces) {
-            let roofs = doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
+            let roofs =
+                doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
             roofs.flat_map(|face| doc.plane(face).polygons).for_each(|polygon| pen.fill(polygon.rings(), ink::ROOF));
         }
         features(pen, doc);
@@ -46,10 +47,21 @@ pub fn drawing(frame: &mut Frame, app: &App) {
             confidence(pen, doc, &visible);
         }
         if shows(Overlay::Strokes) {
-            let mut strokes: Vec<_> = visible.iter().flat_map(|&line| doc.lines[line].marks.all()).map(|mark| mark.stroke).collect();
+            let mut strokes: Vec<_> =
+                visible.iter().flat_map(|&line| doc.lines[line].marks.all()).map(|mark| mark.stroke).collect();
             strokes.sort_unstable();
             strokes.dedup();
-            pen.lines([(ink::STROKE, strokes.into_iter().filter_map(|id| doc.strokes.get(id)).flat_map(|it| pieces(&it.points)).collect())], 1.0);
+            pen.lines(
+                [(
+                    ink::STROKE,
+                    strokes
+                        .into_iter()
+                        .filter_map(|id| doc.strokes.get(id))
+                        .flat_map(|it| pieces(&it.points))
+                        .collect(),
+                )],
+                1.0,
+            );
         }
         lines(pen, doc, &visible, shows(Overlay::Components));
     }
@@ -60,7 +72,9 @@ pub fn drawing(frame: &mut Frame, app: &App) {
 
 fn features(pen: &mut Pen, doc: &Document) {
     let visible = doc.feature_index.within(pen.window);
-    let edges = |role| visible.iter().map(|&id| &doc.features[id]).filter(|it| it.role == role).flat_map(|it| it.edges()).collect();
+    let edges = |role| {
+        visible.iter().map(|&id| &doc.features[id]).filter(|it| it.role == role).flat_map(|it| it.edges()).collect()
+    };
     pen.lines([(ink::REFERENCE, edges(Role::Reference))], 1.0);
     pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX);
 }
@@ -84,7 +98,9 @@ fn lines(pen: &mut Pen, doc: &Document, visible: &[LineId], by_component: bool) 
     pen.dashed(auxiliary.iter().map(|&line| doc.lines[line].segment).collect(), ink::AUXILIARY);
     pen.lines(groups, LINE_PX);
     for line in solid.iter().map(|&line| &doc.lines[line]) {
-        (0..2).filter(|&end| line.ends[end].is_none()).for_each(|end| pen.dot(line.segment.ends()[end], 2.5, ink::TROUBLE));
+        (0..2)
+            .filter(|&end| line.ends[end].is_none())
+            .for_each(|end| pen.dot(line.segment.ends()[end], 2.5, ink::TROUBLE));
     }
 }
 
@@ -102,9 +118,12 @@ fn confidence(pen: &mut Pen, doc: &Document, visible: &[LineId]) {
         };
         pen.fill([branch(1.0).chain(branch(-1.0).rev()).collect::<Vec<Point>>()], ink::SELECTED.scale_alpha(0.35));
         for end in (0..2).filter_map(|end| precision.end(id, end)) {
-            let (along, across) = (end.direction * end.along_variance.sqrt(), end.direction.turn_90() * end.across_variance.sqrt());
+            let (along, across) =
+                (end.direction * end.along_variance.sqrt(), end.direction.turn_90() * end.across_variance.sqrt());
             let turns = (0..STEPS).map(|step| Vec2::from_angle(TAU * step as f64 / STEPS as f64) * factor);
-            ellipses.extend(ring::sides(&turns.map(|turn| end.point + along * turn.x + across * turn.y).collect::<Vec<_>>()));
+            ellipses.extend(ring::sides(
+                &turns.map(|turn| end.point + along * turn.x + across * turn.y).collect::<Vec<_>>(),
+            ));
         }
     }
     pen.lines([(ink::SELECTED, ellipses)], 0.8);
@@ -114,7 +133,8 @@ fn selection(pen: &mut Pen, app: &App) {
     let (doc, selection) = (app.project.drawing.doc(), &app.selection);
     let tint = ink::SELECTED.scale_alpha(0.22);
     let constrained = selection.constraints.iter().filter_map(|&id| doc.listed(id)).flat_map(|listed| listed.lines);
-    let mut sides: Vec<Segment> = selection.lines.iter().copied().chain(constrained).map(|line| doc.lines[line].segment).collect();
+    let mut sides: Vec<Segment> =
+        selection.lines.iter().copied().chain(constrained).map(|line| doc.lines[line].segment).collect();
     for &face in &selection.faces {
         if selection.faces.len() > MOST_TINTED {
             sides.extend(ring::sides(&doc.faces[face].points()));
@@ -123,10 +143,13 @@ fn selection(pen: &mut Pen, app: &App) {
         doc.plane(face).polygons.iter().for_each(|polygon| pen.fill(polygon.rings(), tint));
         // A whole building is measured round its footprint, and a plane round itself.
         let building = doc.faces[face].building;
-        let whole = doc.faces[face].cover == Cover::Roof && doc.faces_of(building).iter().all(|face| selection.faces.contains(face));
+        let whole = doc.faces[face].cover == Cover::Roof
+            && doc.faces_of(building).iter().all(|face| selection.faces.contains(face));
         let first = doc.faces_of(building).iter().find(|&&face| doc.faces[face].cover == Cover::Roof) == Some(&face);
         if !whole || first {
-            sides.extend(if whole { doc.footprint(building) } else { doc.plane(face) }.sides.into_iter().map(|(_, side)| side));
+            sides.extend(
+                if whole { doc.footprint(building) } else { doc.plane(face) }.sides.into_iter().map(|(_, side)| side),
+            );
         }
     }
     sides.extend(selection.features.iter().flat_map(|&id| doc.features[id].edges()));
@@ -151,7 +174,11 @@ fn scale_bar(pen: &mut Pen, app: &App) {
         return;
     }
     let decade = 10_f64.powf((LONGEST * view.pixel()).log10().floor());
-    let length = [5.0, 2.0, 1.0].into_iter().map(|step| step * decade).find(|&length| length <= LONGEST * view.pixel()).unwrap_or(decade);
+    let length = [5.0, 2.0, 1.0]
+        .into_iter()
+        .map(|step| step * decade)
+        .find(|&length| length <= LONGEST * view.pixel())
+        .unwrap_or(decade);
     let left = view.to_ground(iced::Point::new(MARGIN + 0.5, view.size.height - MARGIN + 0.5));
     let (right, tick) = (left + (length, 0.0), Vec2::new(0.0, 6.0 * view.pixel()));
     pen.lines([(Color::WHITE, pieces(&[left + tick, left, right, right + tick]).collect())], 1.0);
@@ -167,7 +194,10 @@ pub fn gesture(frame: &mut Frame, app: &App) {
     let (gestures, pen) = (&app.gestures, &mut Pen::new(frame, &app.map.view));
     let cursor = gestures.cursor.map(|at| pen.view.to_ground(at));
     pen.lines([(ink::STROKE, pieces(gestures.stroke()).chain(pieces(gestures.corners())).collect())], 2.0);
-    pen.dashed(gestures.corners().last().zip(cursor).map(|(&last, cursor)| Segment(last, cursor)).into_iter().collect(), ink::STROKE);
+    pen.dashed(
+        gestures.corners().last().zip(cursor).map(|(&last, cursor)| Segment(last, cursor)).into_iter().collect(),
+        ink::STROKE,
+    );
     gestures.corners().iter().for_each(|&corner| pen.dot(corner, 3.0, ink::STROKE));
     if let Some((from, to)) = gestures.box_corner().zip(cursor) {
         let Rect { x0, y0, x1, y1 } = Rect::from_points(from, to);

@@ -18,7 +18,11 @@ pub struct Pen<'a> {
 }
 
 pub fn stroke(colour: Color, width: f32) -> Stroke<'static> {
-    Stroke::default().with_color(colour).with_width(width).with_line_cap(LineCap::Square).with_line_join(LineJoin::Bevel)
+    Stroke::default()
+        .with_color(colour)
+        .with_width(width)
+        .with_line_cap(LineCap::Square)
+        .with_line_join(LineJoin::Bevel)
 }
 
 impl<'a> Pen<'a> {
@@ -40,7 +44,8 @@ impl<'a> Pen<'a> {
 
     /// Draws each group of segments in its colour, all over one halo.
     pub fn lines(&mut self, groups: impl IntoIterator<Item = (Color, Vec<Segment>)>, width: f32) {
-        let paths: Vec<(Color, Path)> = groups.into_iter().filter_map(|(colour, segments)| Some((colour, self.path(segments)?))).collect();
+        let paths: Vec<(Color, Path)> =
+            groups.into_iter().filter_map(|(colour, segments)| Some((colour, self.path(segments)?))).collect();
         paths.iter().for_each(|(_, path)| self.frame.stroke(path, stroke(ink::HALO, width + 2.0 * HALO_PX)));
         paths.iter().for_each(|(colour, path)| self.frame.stroke(path, stroke(*colour, width)));
     }
@@ -48,13 +53,17 @@ impl<'a> Pen<'a> {
     pub fn dashed(&mut self, segments: Vec<Segment>, colour: Color) {
         if let Some(path) = self.path(segments) {
             self.frame.stroke(&path, stroke(ink::HALO, 1.0 + HALO_PX));
-            self.frame.stroke(&path, Stroke { line_dash: LineDash { segments: &[5.0, 6.0], offset: 0 }, ..stroke(colour, 1.2) });
+            self.frame.stroke(
+                &path,
+                Stroke { line_dash: LineDash { segments: &[5.0, 6.0], offset: 0 }, ..stroke(colour, 1.2) },
+            );
         }
     }
 
     /// Fills rings by the even-odd rule.
     pub fn fill<R: AsRef<[Point]>>(&mut self, rings: impl IntoIterator<Item = R>, colour: Color) {
-        let rings: Vec<Vec<Point>> = rings.into_iter().map(|it| ring::clipped(it.as_ref(), self.window)).filter(|it| it.len() > 2).collect();
+        let rings: Vec<Vec<Point>> =
+            rings.into_iter().map(|it| ring::clipped(it.as_ref(), self.window)).filter(|it| it.len() > 2).collect();
         let path = Path::new(|path| {
             for ring in &rings {
                 path.move_to(self.view.to_screen(ring[0]));
@@ -78,9 +87,21 @@ impl<'a> Pen<'a> {
     /// Text on a dark plate, centred on a place of the screen.
     pub fn label(&mut self, content: String, at: iced::Point) {
         let size = Size::new(6.4 * content.chars().count() as f32 + 8.0, 17.0);
-        self.frame.fill(&Path::rounded_rectangle(at - Vector::new(size.width, size.height) * 0.5, size, 3.0.into()), ink::HALO);
+        self.frame.fill(
+            &Path::rounded_rectangle(at - Vector::new(size.width, size.height) * 0.5, size, 3.0.into()),
+            ink::HALO,
+        );
         let (align_x, align_y) = (iced::widget::text::Alignment::Center, iced::alignment::Vertical::Center);
-        let text = canvas::Text { content, position: at, color: Color::WHITE, size: theme::SMALL.into(), font: theme::FONT, align_x, align_y, ..Default::default() };
+        let text = canvas::Text {
+            content,
+            position: at,
+            color: Color::WHITE,
+            size: theme::SMALL.into(),
+            font: theme::FONT,
+            align_x,
+            align_y,
+            ..Default::default()
+        };
         self.frame.fill_text(text);
     }
 }

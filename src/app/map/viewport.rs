@@ -63,7 +63,10 @@ impl Viewport {
     }
 
     pub fn visible(&self) -> Rect {
-        Rect::from_points(self.to_ground(iced::Point::ORIGIN), self.to_ground(iced::Point::new(self.size.width, self.size.height)))
+        Rect::from_points(
+            self.to_ground(iced::Point::ORIGIN),
+            self.to_ground(iced::Point::new(self.size.width, self.size.height)),
+        )
     }
 
     pub fn place(&mut self, centre: Point, pixel: f64) {
@@ -100,11 +103,15 @@ impl Viewport {
 
     /// Shows `bounds` with its surroundings. What has no size is centred at the present scale.
     pub fn show(&mut self, bounds: Rect) {
-        self.place(bounds.center(), Some(2.0 * self.fitting(bounds)).filter(|&pixel| pixel > 0.0).unwrap_or(self.pixel));
+        self.place(
+            bounds.center(),
+            Some(2.0 * self.fitting(bounds)).filter(|&pixel| pixel > 0.0).unwrap_or(self.pixel),
+        );
     }
 
     fn fitting(&self, bounds: Rect) -> f64 {
-        (bounds.width() / f64::from(self.size.width.max(1.0))).max(bounds.height() / f64::from(self.size.height.max(1.0)))
+        (bounds.width() / f64::from(self.size.width.max(1.0)))
+            .max(bounds.height() / f64::from(self.size.height.max(1.0)))
     }
 
     /// The tiles that cover the view, from the middle outward.
@@ -112,8 +119,12 @@ impl Viewport {
         let (corner, size) = (self.corner(), Vec2::new(self.size.width.into(), self.size.height.into()) * self.density);
         let span = |from: f64, size: f64| (from as i64).div_euclid(TILE)..=((from + size) as i64 - 1).div_euclid(TILE);
         let bits = self.device_pixel().to_bits();
-        let mut tiles: Vec<TileKey> = span(corner.y, size.y).flat_map(|row| span(corner.x, size.x).map(move |column| (bits, column, row))).collect();
-        tiles.sort_by(|a, b| tile_bounds(*a).center().distance(self.centre).total_cmp(&tile_bounds(*b).center().distance(self.centre)));
+        let mut tiles: Vec<TileKey> = span(corner.y, size.y)
+            .flat_map(|row| span(corner.x, size.x).map(move |column| (bits, column, row)))
+            .collect();
+        tiles.sort_by(|a, b| {
+            tile_bounds(*a).center().distance(self.centre).total_cmp(&tile_bounds(*b).center().distance(self.centre))
+        });
         if size.x * size.y > 0.0 { tiles } else { Vec::new() }
     }
 

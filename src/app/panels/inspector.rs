@@ -40,18 +40,31 @@ impl Facts {
         let buildings: BTreeSet<_> = selection.faces.iter().map(|&face| doc.faces[face].building).collect();
         let whole = |building: &_| {
             let faces = doc.faces_of(*building);
-            faces.iter().all(|face| selection.faces.contains(face)) && faces.iter().any(|&face| doc.faces[face].cover == Cover::Roof)
+            faces.iter().all(|face| selection.faces.contains(face))
+                && faces.iter().any(|&face| doc.faces[face].cover == Cover::Roof)
         };
         let whole: BTreeSet<_> = buildings.into_iter().filter(whole).collect();
-        let planes: Vec<_> = selection.faces.iter().filter(|&&face| !whole.contains(&doc.faces[face].building)).collect();
-        let features = selection.features.iter().map(|&id| Outline { polygons: doc.features[id].polygons.clone(), sides: Vec::new() });
-        let outlines: Vec<Outline> = whole.iter().map(|&id| doc.footprint(id)).chain(planes.iter().map(|&&id| doc.plane(id))).chain(features).collect();
+        let planes: Vec<_> =
+            selection.faces.iter().filter(|&&face| !whole.contains(&doc.faces[face].building)).collect();
+        let features = selection
+            .features
+            .iter()
+            .map(|&id| Outline { polygons: doc.features[id].polygons.clone(), sides: Vec::new() });
+        let outlines: Vec<Outline> = whole
+            .iter()
+            .map(|&id| doc.footprint(id))
+            .chain(planes.iter().map(|&&id| doc.plane(id)))
+            .chain(features)
+            .collect();
         let counts = [
             counted(whole.len() + selection.features.len(), "building"),
             counted(planes.len(), "face"),
             counted(selection.lines.len(), "line"),
             counted(selection.constraints.len(), "constraint"),
-            selection.point.as_ref().map(|handle| if matches!(handle, Handle::Corner(_)) { "Corner" } else { "Open end" }.into()),
+            selection
+                .point
+                .as_ref()
+                .map(|handle| if matches!(handle, Handle::Corner(_)) { "Corner" } else { "Open end" }.into()),
         ];
 
         let mut lines = Vec::from_iter(selection.lines.iter().copied());
@@ -69,12 +82,16 @@ impl Facts {
         let detailed = !sides.is_empty() && sides.len() <= MOST_DETAILED;
         let mut constraints: Vec<Listed> = selection.constraints.iter().filter_map(|&id| doc.listed(id)).collect();
         if sides.len() <= MOST_DETAILED {
-            constraints.extend(doc.listed_on(&[lines, selection.all_lines(doc)].concat()).filter(|it| !selection.constraints.contains(&it.id)));
+            constraints.extend(
+                doc.listed_on(&[lines, selection.all_lines(doc)].concat())
+                    .filter(|it| !selection.constraints.contains(&it.id)),
+            );
         }
         constraints.sort_by_key(|listed| (listed.status != Status::Conflicting, listed.status, listed.kind));
         Self {
             title: counts.into_iter().flatten().collect::<Vec<String>>().join(", "),
-            area: (!outlines.is_empty()).then(|| (outlines.iter().map(Outline::area).sum(), outlines.iter().map(Outline::perimeter).sum())),
+            area: (!outlines.is_empty())
+                .then(|| (outlines.iter().map(Outline::area).sum(), outlines.iter().map(Outline::perimeter).sum())),
             length,
             angles,
             sigma: detailed.then(|| Precision::new(doc).sigma(&sides)).flatten(),
@@ -107,18 +124,24 @@ impl App {
         let facts = &self.panels.facts.1;
         let mut measures = Vec::new();
         if let Some((area, perimeter)) = facts.area {
-            measures.extend([fact("Area", self.measure(area, true)), fact("Perimeter", self.measure(perimeter, false))]);
+            measures
+                .extend([fact("Area", self.measure(area, true)), fact("Perimeter", self.measure(perimeter, false))]);
         }
         measures.extend(facts.length.map(|length| fact("Length", self.measure(length, false))));
         measures.extend(facts.sigma.map(|sigma| fact("Standard deviation", format!("{sigma:.3} {}", self.unit()))));
         measures.extend(facts.confirmed.map(|share| fact("Confirmed by the image", format!("{:.0} %", 100.0 * share))));
         if !facts.angles.is_empty() {
-            let angles: Vec<String> = facts.angles.iter().take(24).map(|angle| format!("{angle:.1}°").replace(".0°", "°")).collect();
-            measures.push(row![theme::muted("Angles").width(70), text(angles.join("  ")).width(Fill).align_x(iced::Right)].into());
+            let angles: Vec<String> =
+                facts.angles.iter().take(24).map(|angle| format!("{angle:.1}°").replace(".0°", "°")).collect();
+            measures.push(
+                row![theme::muted("Angles").width(70), text(angles.join("  ")).width(Fill).align_x(iced::Right)].into(),
+            );
         }
 
         let constraining = Menu::Constrain.commands().iter().copied().flatten().copied();
-        let commands = [Command::Lock, Command::Auxiliary, Command::Courtyard, Command::Join, Command::Separate].into_iter().chain(constraining);
+        let commands = [Command::Lock, Command::Auxiliary, Command::Courtyard, Command::Join, Command::Separate]
+            .into_iter()
+            .chain(constraining);
         let buttons = commands.chain([Command::Delete]).filter(|&command| self.is_enabled(command)).map(|command| {
             let plain = theme::plain(command.label(), self.on(command));
             if self.is_on(command) { plain.style(theme::quiet(true)) } else { plain }.into()
@@ -129,16 +152,28 @@ impl App {
                 Origin::Borrowed => ", borrowed",
                 Origin::Manual => ", by hand",
             };
-            let label = row![text(listed.kind.label()).width(Fill), theme::muted(format!("{:?}{origin}", listed.status).to_lowercase())];
+            let label = row![
+                text(listed.kind.label()).width(Fill),
+                theme::muted(format!("{:?}{origin}", listed.status).to_lowercase())
+            ];
             let select = button(label.align_y(Center)).padding([2, 4]).style(theme::quiet(false));
-            row![select.on_press(app::Message::Panel(Message::SelectConstraint(listed.id))), link("×", Some(Message::RemoveConstraint(listed.id)))].align_y(Center).into()
+            row![
+                select.on_press(app::Message::Panel(Message::SelectConstraint(listed.id))),
+                link("×", Some(Message::RemoveConstraint(listed.id)))
+            ]
+            .align_y(Center)
+            .into()
         });
         column![
             theme::heading(&facts.title),
             Column::with_children(measures).spacing(4),
             Row::with_children(buttons).spacing(4).wrap(),
             (!facts.items.is_empty()).then(|| self.view_attributes(&facts.items)),
-            (!facts.constraints.is_empty()).then(|| column![theme::heading("Constraints"), Column::with_children(constraints)].spacing(4)),
+            (!facts.constraints.is_empty()).then(|| column![
+                theme::heading("Constraints"),
+                Column::with_children(constraints)
+            ]
+            .spacing(4)),
         ]
     }
 }
@@ -146,7 +181,10 @@ impl App {
 fn legend<'a>() -> Column<'a, app::Message> {
     let swatch = |colour: Color, meaning: &'a str| -> Element<'a, app::Message> {
         let line = container(space().width(22).height(2)).style(move |_| container::background(colour));
-        row![container(line).padding(1).style(|_| container::background(ink::HALO)), theme::muted(meaning)].spacing(10).align_y(Center).into()
+        row![container(line).padding(1).style(|_| container::background(ink::HALO)), theme::muted(meaning)]
+            .spacing(10)
+            .align_y(Center)
+            .into()
     };
     let lines = [
         swatch(ink::CONFIRMED, "Confirmed by the image"),

@@ -81,7 +81,9 @@ impl Panels {
         match self.tab {
             _ if !preferences.side_panel => {}
             Tab::Selection if selection.is_empty() => {}
-            Tab::Selection => self.facts.refresh((revision, selection.clone()), || inspector::Facts::of(doc, selection)),
+            Tab::Selection => {
+                self.facts.refresh((revision, selection.clone()), || inspector::Facts::of(doc, selection))
+            }
             Tab::Problems => self.problems.refresh(revision, || doc.problems()),
             Tab::Rules => self.tallies.refresh((revision, visible), || rules::tallies(doc, visible)),
             Tab::Layers => {}
@@ -100,14 +102,18 @@ impl App {
             Message::Layer(layer, change) => self.change_layer(layer, change),
             Message::RemoveSource(source) => self.project.drawing.remove_source(source),
             Message::Problem(at) => self.go_to_problem(at),
-            Message::SelectConstraint(id) => self.selection = Selection { constraints: [id].into(), ..Selection::default() },
+            Message::SelectConstraint(id) => {
+                self.selection = Selection { constraints: [id].into(), ..Selection::default() }
+            }
             Message::RemoveConstraint(id) => {
                 let removed = self.project.drawing.delete(&[id], &[], &[], &[]);
                 self.report(removed);
             }
             Message::Infer(kind, true) => _ = settings.kinds.insert(kind),
             Message::Infer(kind, false) => _ = settings.kinds.remove(&kind),
-            Message::Alpha(power) => settings.significance = Significance::try_from(rules::alpha(power)).unwrap_or_default(),
+            Message::Alpha(power) => {
+                settings.significance = Significance::try_from(rules::alpha(power)).unwrap_or_default()
+            }
             Message::Profile(profile) => settings.profile = profile,
             Message::Table(message) => return self.update_table(message),
         }
@@ -129,7 +135,9 @@ impl App {
             Tab::Rules => self.view_rules(),
         };
         let content = scrollable(content.spacing(10).padding(12).width(Fill)).direction(slim()).height(Fill);
-        let panel = container(column![Row::from_iter(tabs).spacing(2).padding(5), divider(), content]).width(WIDTH).style(theme::bar);
+        let panel = container(column![Row::from_iter(tabs).spacing(2).padding(5), divider(), content])
+            .width(WIDTH)
+            .style(theme::bar);
         Some(row![rule::vertical(1).style(theme::divider), panel].into())
     }
 }
@@ -145,5 +153,9 @@ fn fact<'a>(name: impl text::IntoFragment<'a>, value: impl text::IntoFragment<'a
 
 /// A small button without a frame.
 fn link<'a>(label: &'a str, message: Option<Message>) -> Element<'a, super::Message> {
-    button(text(label).size(theme::SMALL)).padding([2, 6]).style(theme::quiet(false)).on_press_maybe(message.map(super::Message::Panel)).into()
+    button(text(label).size(theme::SMALL))
+        .padding([2, 6])
+        .style(theme::quiet(false))
+        .on_press_maybe(message.map(super::Message::Panel))
+        .into()
 }

@@ -1,7 +1,7 @@
 //! The list of problems, which zooms to each.
 
-use iced::widget::{Column, button, column, text};
 use iced::Fill;
+use iced::widget::{Column, button, column, text};
 
 use super::{Message, Tab};
 use crate::app::selection::Selection;
@@ -38,7 +38,10 @@ impl App {
     pub(super) fn view_problems(&self) -> Column<'_, app::Message> {
         let problems = &self.panels.problems.1;
         let entries = problems.iter().enumerate().take(MOST_LISTED).map(|(at, problem)| {
-            let entry = button(text(problem.label())).width(Fill).padding([3, 6]).style(theme::quiet(self.panels.problem == Some(at)));
+            let entry = button(text(problem.label()))
+                .width(Fill)
+                .padding([3, 6])
+                .style(theme::quiet(self.panels.problem == Some(at)));
             entry.on_press(app::Message::Panel(Message::Problem(at))).into()
         });
         let summary = match problems.len() {

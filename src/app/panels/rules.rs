@@ -32,17 +32,29 @@ impl App {
     pub(super) fn view_rules(&self) -> Column<'_, app::Message> {
         let (settings, send) = (&self.project.drawing.settings, app::Message::Panel);
         let alpha = settings.significance.alpha();
-        let kinds = Kind::all().map(|kind| checkbox(settings.infers(kind)).label(kind.label()).size(14).on_toggle(move |on| send(Message::Infer(kind, on))).into());
+        let kinds = Kind::all().map(|kind| {
+            checkbox(settings.infers(kind))
+                .label(kind.label())
+                .size(14)
+                .on_toggle(move |on| send(Message::Infer(kind, on)))
+                .into()
+        });
         let profile = |label, profile| {
-            button(text(label).center().width(Fill)).padding([3, 0]).style(theme::quiet(settings.profile == profile)).on_press(send(Message::Profile(profile)))
+            button(text(label).center().width(Fill))
+                .padding([3, 0])
+                .style(theme::quiet(settings.profile == profile))
+                .on_press(send(Message::Profile(profile)))
         };
         let tables = self.panels.tallies.1.iter().zip(1..).map(|((lines, tally), number)| {
             let line = |cells: [iced::widget::Text<'static>; 3]| -> Element<'static, app::Message> {
                 let [name, recognised, required] = cells;
                 row![name.width(Fill), recognised.width(64).align_x(Right), required.width(56).align_x(Right)].into()
             };
-            let head = line([text(format!("#{number}, {lines} lines")), theme::muted("recognised"), theme::muted("required")]);
-            let rows = tally.iter().map(|(kind, (recognised, required))| line([theme::muted(kind.label()), text(*recognised), text(*required)]));
+            let head =
+                line([text(format!("#{number}, {lines} lines")), theme::muted("recognised"), theme::muted("required")]);
+            let rows = tally.iter().map(|(kind, (recognised, required))| {
+                line([theme::muted(kind.label()), text(*recognised), text(*required)])
+            });
             container(Column::from_iter([head].into_iter().chain(rows)).spacing(2)).padding(8).style(theme::card).into()
         });
         column![

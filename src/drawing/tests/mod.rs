@@ -1,0 +1,127 @@
+//! The engine, driven by a simulated hand in a ground frame of one screen pixel to the unit.
+
+mod editing;
+mod figures;
+#[path = "../../../examples/village/hand.rs"]
+mod hand;
+mod precision;
+mod properties;
+mod strokes;
+
+use super::*;
+use crate::geometry::{Polygon, Segment, ring};
+use crate::infer::Kind;
+use crate::solve::LineId;
+use hand::{Drawn, Hand};
+
+type Corners<'a> = &'a [(f64, f64)];
+
+const HOUSE: Corners = &[(0.0, 0.0), (420.0, 0.0), (420.0, 240.0), (0.0, 240.0)];
+
+fn corners(corners: Corners) -> Vec<Point> {
+    corners.iter().map(|&corner| corner.into()).collect()
+}
+
+fn stroke(drawn: Drawn) -> Stroke {
+    let points = drawn.points.iter().map(|&[x, y]| Point::new(x, y)).collect();
+    Stroke { points, times: drawn.times, pixel: drawn.zoom.recip(), gesture: Gesture::Dragged }
+}
+
+struct Sheet {
+    drawing: Drawing,
+    hand: Hand,
+}
+
+impl Sheet {
+    fn new(seed: u64) -> Self {
+        Self { drawing: Drawing::default(), hand: Hand::new(seed, 2.0, 1.0) }
+    }
+
+    /// With the four relations of the paper and no others.
+    fn classical(seed: u64) -> Self {
+        let mut sheet = Self::new(seed);
+        sheet.drawing.settings.kinds = [Kind::Orthogonal, Kind::Parallel, Kind::Concurrent, Kind::Identical].into();
+        sheet
+    }
+
+    fn with_house(seed: u64) -> Self {
+        let mut sheet = Self::new(seed);
+        sheet.outline(HOUSE);
+        sheet
+    }
+
+    fn doc(&self) -> &Document {
+        self.drawing.doc()
+    }
+
+    fn draw(&mut self, stroke: Stroke) {
+        let marks = self.drawing.fit(&stroke).unwrap();
+        self.drawing.draw(stroke, &marks);
+    }
+
+    fn path(&mut self, through: Corners) {
+        let drawn = self.hand.through(&corners(through));
+        self.draw(stroke(drawn));
+    }
+
+    fn outline(&mut self, round: Corners) {
+        let drawn = self.hand.round(&corners(round));
+        self.draw(stroke(drawn));
+    }
+
+    fn line_at(&self, x: f64, y: f64) -> LineId {
+        let distance = |line: &Line| line.segment.distance(Point::new(x, y));
+        self.doc().lines.iter().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1))).unwrap().0
+    }
+
+    fn face_at(&self, x: f64, y: f64) -> FaceId {
+        self.doc().face_at(Point::new(x, y)).unwrap()
+    }
+
+    fn listed(&self) -> Vec<Listed> {
+        self.doc().constraints.iter().filter_map(|(id, _)| self.doc().listed(id)).collect()
+    }
+
+    /// How many constraints are recognised, and how many required.
+    fn counts(&self) -> (usize, usize) {
+        (self.listed().len(), self.listed().iter().filter(|listed| listed.status == Status::Required).count())
+    }
+
+    fn has(&self, kind: Kind) -> bool {
+        self.listed().iter().any(|listed| listed.kind == kind && listed.status.holds())
+    }
+
+    fn footprints(&self) -> Vec<Polygon> {
+        self.doc().standing().flat_map(|(id, _)| self.doc().footprint(id).polygons).collect()
+    }
+
+    fn planes(&self) -> usize {
+        self.doc().faces.iter().filter(|(_, face)| face.cover == Cover::Roof).count()
+    }
+
+    /// Checks each enforced relation in the geometry itself.
+    fn assert_exact(&self) {
+        let doc = self.doc();
+        for (_, constraint) in doc.constraints.iter().filter(|(_, constraint)| constraint.status.holds()) {
+            let axes: Vec<_> = constraint.relation.lines().iter().map(|&line| doc.lines[line].axis).collect();
+            let misfit = match constraint.relation {
+                crate::solve::Relation::Angle { eighths, .. } => {
+                    100.0 * (axes[1].angle() - axes[0].angle() - f64::from(eighths) * crate::solve::EIGHTH_TURN).sin()
+                }
+                crate::solve::Relation::Through { junction, .. } => axes[0].across(doc.junctions[junction]),
+                crate::solve::Relation::Collinear(_) => axes[0].across(axes[1].origin),
+                crate::solve::Relation::Centred(_) => axes[1].across(axes[0].origin) + axes[1].across(axes[2].origin),
+                crate::solve::Relation::Bisects(_) => {
+                    100.0 * (axes[0].angle() + axes[2].angle() - 2.0 * axes[1].angle()).sin()
+                }
+            };
+            assert!(misfit.abs() < 1e-6, "{constraint:?} fails by {misfit}");
+        }
+    }
+}
+
+/// Whether every corner is a right angle, or straight, to rounding error.
+fn is_square(ring: &[Point]) -> bool {
+    let spans: Vec<_> = ring::sides(ring).map(|side: Segment| side.span().normalize()).collect();
+    spans.iter().all(|span| (span.dot(spans[0]) * span.cross(spans[0])).abs() < 1e-10)
+}

@@ -1,0 +1,267 @@
+//! The real window under Xvfb, driven with xdotool.
+#![cfg(all(feature = "gui", target_os = "linux"))]
+
+mod support;
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use kurbo::Point;
+use serde_json::json;
+use support::hand::Hand;
+use support::{Folder, outlines, sample, skew};
+
+/// Exactly the window's size, so that places on the screen are places in the window.
+const SCREEN: (usize, usize) = (1360, 860);
+const HOUSE: [(f64, f64); 4] = [(300.0, 300.0), (600.0, 340.0), (576.0, 520.0), (276.0, 480.0)];
+
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+struct Desk {
+    folder: Folder,
+    display: String,
+    _server: Process,
+    /// One window at a time, for software rendering takes every core there is.
+    _turn: MutexGuard<'static, ()>,
+}
+
+/// Waits for something that must happen. How long it takes is not on trial.
+fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    loop {
+        if let Some(found) = probe() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "waited in vain for {what}");
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
+impl Desk {
+    fn new() -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let (turn, folder) = (TURN.lock().unwrap_or_else(PoisonError::into_inner), Folder::new());
+        let mut server = Command::new("Xvfb");
+        server
+            .args(["-displayfd", "1", "-noreset", "-screen", "0", &format!("{}x{}x24", SCREEN.0, SCREEN.1), "-fbdir"])
+            .arg(folder.path(""));
+        let mut server = Process(server.stdout(Stdio::piped()).spawn().expect("Xvfb is installed by scripts/test"));
+        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self { folder, display: format!(":{number}"), _server: server, _turn: turn }
+    }
+
+    /// Opens a window and waits until it shows its imagery.
+    fn open(&self, backend: &str, arguments: &[&str]) -> Process {
+        eventually("the last window to go", || (self.row(430)[530] == [0; 3]).then_some(()));
+        let mut command = self.folder.command(arguments);
+        command.env("DISPLAY", &self.display).env("ICED_BACKEND", backend).env("XDG_RUNTIME_DIR", self.folder.path(""));
+        let window = Process(command.spawn().unwrap());
+        eventually("the imagery", || self.row(430)[530].iter().any(|&channel| channel > 50).then_some(()));
+        self.xdotool(&format!("search --onlyvisible --pid {} windowfocus --sync", window.0.id()));
+        window
+    }
+
+    fn start_xdotool(&self, script: &str) -> Process {
+        Process(Command::new("xdotool").args(script.split_whitespace()).env("DISPLAY", &self.display).spawn().unwrap())
+    }
+
+    fn xdotool(&self, script: &str) {
+        assert!(self.start_xdotool(script).0.wait().unwrap().success(), "{script}");
+    }
+
+    /// One row of the screen, from the X server's dump of it.
+    fn row(&self, y: usize) -> Vec<[u8; 3]> {
+        let dump = self.folder.read("Xvfb_screen0");
+        let pixels = &dump[dump.len() - 4 * SCREEN.0 * (SCREEN.1 - y)..][..4 * SCREEN.0];
+        pixels.chunks(4).map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect()
+    }
+
+    /// Answers the dialog that `keys` open with a path.
+    fn answer(&self, keys: &str, path: &str) {
+        let before = self.row(60);
+        self.xdotool(&format!("key {keys}"));
+        eventually("the dialog", || (self.row(60) != before).then_some(()));
+        self.xdotool(&format!("sleep 0.3 key ctrl+a sleep 0.1 type {path}"));
+        self.xdotool("sleep 0.2 key Return");
+        eventually(path, || self.folder.path(path).exists().then_some(()));
+    }
+
+    /// Waits until the project's buildings, in metres, are as `wanted`.
+    fn buildings(&self, what: &str, wanted: impl Fn(&[Vec<Point>]) -> bool) -> Vec<Vec<Point>> {
+        eventually(what, || {
+            self.folder.succeed(&["export", "work.eaves", "-o", "now.shp", "--force"]);
+            Some(outlines(self.folder.path("now.shp"), None)).filter(|buildings| wanted(buildings))
+        })
+    }
+}
+
+fn drag(button: u8, points: &[[f64; 2]]) -> String {
+    let moves: Vec<String> = points.iter().map(|[x, y]| format!("mousemove {x} {y} sleep 0.004")).collect();
+    format!("{} sleep 0.1 mousedown {button} {} mouseup {button} ", moves[0], moves[1..].join(" "))
+}
+
+fn round(corners: [(f64, f64); 4]) -> String {
+    drag(1, &Hand::new(3, 2.0, 1.0).round(&corners.map(Point::from)).points)
+}
+
+fn click(x: f64, y: f64) -> String {
+    format!("mousemove {x} {y} sleep 0.1 click 1 sleep 0.1 ")
+}
+
+fn perimeter(ring: &[Point]) -> f64 {
+    (0..ring.len()).map(|at| ring[at].distance(ring[(at + 1) % ring.len()])).sum()
+}
+
+#[test]
+fn draw_drag_undo_reopen_and_export() {
+    for backend in ["wgpu", "tiny-skia"] {
+        let (desk, arguments) = (Desk::new(), [&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);
+        let window = desk.open(backend, &arguments);
+        desk.xdotool(&round(HOUSE));
+        let drawn = desk.buildings("a building", |buildings| buildings.len() == 1);
+        assert!(drawn[0].len() == 4 && skew(&drawn[0]) < 1e-4);
+
+        desk.xdotool(&drag(3, &[[600.0, 340.0], [640.0, 330.0], [700.0, 310.0]]));
+        let dragged =
+            desk.buildings("the corner to move", |buildings| perimeter(&buildings[0]) > 1.2 * perimeter(&drawn[0]));
+        assert!(skew(&dragged[0]) < 1e-4);
+        desk.xdotool("key ctrl+z");
+        desk.buildings("the drag to be undone", |buildings| buildings == drawn);
+        desk.xdotool("key ctrl+shift+z");
+        desk.buildings("the drag to be redone", |buildings| buildings == dragged);
+        drop(window);
+
+        let _window = desk.open(backend, &arguments);
+        desk.answer("ctrl+e", "out.gpkg");
+        assert!(support::worst_corner(&outlines(desk.folder.path("out.gpkg"), None)[0], &dragged[0]) < 1e-9);
+        assert_eq!(desk.folder.info("work.eaves")["imagery"].as_array().unwrap().len(), 1);
+    }
+}
+
+#[test]
+fn corners_are_clicked_and_a_building_is_selected_and_deleted() {
+    let desk = Desk::new();
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);
+    let [a, b, c, d] = HOUSE.map(|(x, y)| click(x + 1.0, y - 1.0));
+    desk.xdotool(&[&a, &b, &click(800.0, 700.0), "key BackSpace ", &c, &d, &a].concat());
+    let drawn = desk.buildings("a building", |buildings| buildings.len() == 1);
+    assert!(drawn[0].len() == 4 && skew(&drawn[0]) < 1e-4);
+    desk.xdotool(&(click(430.0, 410.0) + "key Delete"));
+    desk.buildings("the building to go", <[_]>::is_empty);
+}
+
+#[test]
+fn edited_layer_keeps_its_attributes_and_its_untouched_features() {
+    let desk = Desk::new();
+    let truth = sample("village.truth.geojson");
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), &truth, "--project", "work.eaves"]);
+    let before = desk.buildings("the layer", |buildings| !buildings.is_empty());
+    // Some building lies along this row, and the first that the right button takes hold of is moved.
+    let x = eventually("an outline", || {
+        desk.row(ROW_OF_HOUSES).iter().position(|&[red, green, blue]| blue > 225 && red > green && green < 200)
+    });
+    desk.xdotool(&drag(3, &[[x as f64 + 20.0, ROW_OF_HOUSES as f64], [x as f64 + 10.0, ROW_OF_HOUSES as f64 - 30.0]]));
+    desk.buildings("a building to move", |buildings| buildings != before);
+
+    desk.answer("ctrl+e", "out.geojson");
+    let original: serde_json::Value = serde_json::from_slice(&std::fs::read(truth).unwrap()).unwrap();
+    let exported = desk.folder.json("out.geojson");
+    let pairs: Vec<_> =
+        original["features"].as_array().unwrap().iter().zip(exported["features"].as_array().unwrap()).collect();
+    assert!(
+        pairs.len() == before.len()
+            && pairs.iter().all(|(old, new)| old["properties"]["roof"] == new["properties"]["roof"])
+    );
+    assert_eq!(pairs.iter().filter(|(old, new)| old["geometry"] != new["geometry"]).count(), 1);
+}
+const ROW_OF_HOUSES: usize = 370;
+
+#[test]
+fn unnamed_work_survives_being_killed_in_a_run_of_edits() {
+    let desk = Desk::new();
+    let recovery = || {
+        desk.folder
+            .path(".local/share/eaves/recovery")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+    };
+    let kept = || Vec::from_iter(recovery().filter(|path| path.extension().is_some_and(|it| it == "eaves")));
+    let buildings =
+        || kept().first().map_or(0, |path| desk.folder.info(path.to_str().unwrap())["buildings"].as_u64().unwrap());
+    for round in 0..12_u32 {
+        let window = desk.open("tiny-skia", &[&sample("village.tif"), "--no-snap"]);
+        let before = buildings();
+        if round > 0 {
+            let offered = desk.row(62);
+            desk.xdotool(&click(RESTORE.0, RESTORE.1));
+            eventually("the work to be restored", || (desk.row(62)[20] != offered[20]).then_some(()));
+        }
+        let y = 130.0 + 55.0 * f64::from(round);
+        let squares = (0..14)
+            .map(|at| 40.0 + 70.0 * f64::from(at))
+            .map(|x| drag(1, &[[x, y], [x + 40.0, y], [x + 40.0, y + 32.0], [x, y + 32.0], [x, y + 2.0]]));
+        let edits = desk.start_xdotool(&squares.collect::<String>());
+        let seen = eventually("an edit", || Some(buildings()).filter(|&now| now > before));
+        std::thread::sleep(Duration::from_millis(u64::from(round) * 37));
+        drop((window, edits));
+        desk.xdotool("mouseup 1");
+        assert!(kept().len() == 1 && buildings() >= seen, "round {round}");
+    }
+}
+const RESTORE: (f64, f64) = (470.0, 62.0);
+
+#[test]
+fn imagery_and_vectors_agree_to_a_pixel_at_sixteen_times() {
+    for backend in ["wgpu", "tiny-skia"] {
+        let desk = Desk::new();
+        let place = ([500_000.0, 0.1, 0.0, 5_400_000.0, 0.0, -0.1], 25832);
+        desk.folder.write_raster(
+            "image.tif",
+            (65, 47),
+            Some(place),
+            |x, _| if (17..43).contains(&x) { 240_u8 } else { 80 },
+        );
+        let ring = [(17.0, 9.0), (43.0, 9.0), (43.0, 38.0), (17.0, 38.0), (17.0, 9.0)]
+            .map(|(x, y)| [500_000.0 + 0.1 * x, 5_400_000.0 - 0.1 * y]);
+        let crs = json!({ "type": "name", "properties": { "name": "EPSG:25832" } });
+        let feature =
+            json!({ "type": "Feature", "properties": {}, "geometry": { "type": "Polygon", "coordinates": [ring] } });
+        desk.folder.write(
+            "outline.geojson",
+            json!({ "type": "FeatureCollection", "crs": crs, "features": [feature] }).to_string(),
+        );
+        let _window = desk.open(backend, &["image.tif", "outline.geojson"]);
+
+        let row = eventually("every tile", || {
+            Some(desk.row(430)).filter(|row| row[60..1000].iter().all(|pixel| pixel[0] > 28))
+        });
+        let is_grey = |[red, green, blue]: [u8; 3]| red == green && green == blue;
+        for side in [100..530, 530..1000] {
+            // The image's edge is the middle of its ramp, which is 16 pixels wide and shows to either side of the line.
+            let ramp = side.clone().filter(|&x| is_grey(row[x]) && (90..231).contains(&row[x][0]));
+            let slope = if side.start < 500 { 10.0 } else { -10.0 };
+            let edges: Vec<f64> = ramp.map(|x| x as f64 - (f64::from(row[x][0]) - 160.0) / slope).collect();
+            let ink = side.map(|x| (x as f64, (f64::from(row[x][2]) - f64::from(row[x][1]) - 12.0).max(0.0)));
+            let (moment, weight) =
+                ink.fold((0.0, 0.0), |(moment, weight), (x, blue)| (moment + x * blue, weight + blue));
+            let edge = edges.iter().sum::<f64>() / edges.len() as f64;
+            assert!(
+                (edge - moment / weight).abs() < 1.0,
+                "{backend}: the edge at {edge}, the line at {}",
+                moment / weight
+            );
+        }
+    }
+}
