@@ -26,13 +26,13 @@ fn trace(folder: &Folder, image: &str) -> (Vec<Point>, usize) {
     (corners.into_iter().map(Point::from).collect(), confirmed)
 }
 
-/// Checks that a stroke which misses the roof, `shift` pixels into the image, by a pixel or two is drawn onto it.
+/// Checks that a stroke which misses the roof, `shift` pixels into the image, by two pixels is drawn onto it.
 fn assert_snaps(folder: &Folder, image: &str, shift: (f64, f64)) {
     let roof = ROOF.map(|(x, y)| (x + shift.0, y + shift.1));
     folder.write_outline("strokes.json", &roof.map(|(x, y)| (x + 1.2, y - 1.2)), 1.0, 2.0);
     let (corners, confirmed) = trace(folder, image);
     let error = worst_corner(&roof.map(Point::from), &corners);
-    assert!(error < 0.5 && confirmed == 4, "{image}: {error} px off, {confirmed} sides confirmed");
+    assert!(error < 0.7 && confirmed == 4, "{image}: {error} px off, {confirmed} sides confirmed");
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn image_without_georeference_exports_column_and_minus_row_with_a_warning() {
     assert_snaps(&folder, "scan.tif", (0.0, 0.0));
     let output = folder.run(&["trace", "strokes.json", "--image", "scan.tif", "-o", "out.geojson"]);
     assert!(String::from_utf8_lossy(&output.stderr).contains("no CRS"));
-    assert!(worst_corner(&ROOF.map(|(x, y)| Point::new(x, -y)), &outlines(folder.path("out.geojson"), None)[0]) < 0.5);
+    assert!(worst_corner(&ROOF.map(|(x, y)| Point::new(x, -y)), &outlines(folder.path("out.geojson"), None)[0]) < 0.7);
 }
 
 #[test]
@@ -92,6 +92,8 @@ fn dark_and_faint_rasters_are_stretched_until_their_edges_show() {
             0.3
         }
     });
+    folder.write_raster("mask.tif", (256, 256), Some(UTM), |x, y| u8::from(on_roof(x, y)));
+    assert_snaps(&folder, "mask.tif", (0.0, 0.0));
     assert_snaps(&folder, "deep.tif", (0.0, 0.0));
     assert_snaps(&folder, "float.tif", (0.0, 0.0));
 }

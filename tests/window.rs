@@ -3,98 +3,21 @@
 
 mod support;
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use kurbo::Point;
 use serde_json::json;
+use support::desk::{Desk, drag, eventually};
 use support::hand::Hand;
-use support::{Folder, outlines, sample, skew};
+use support::{outlines, sample, skew};
 
-/// Exactly the window's size, so that places on the screen are places in the window.
-const SCREEN: (usize, usize) = (1360, 860);
 const HOUSE: [(f64, f64); 4] = [(300.0, 300.0), (600.0, 340.0), (576.0, 520.0), (276.0, 480.0)];
-
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
-
-struct Desk {
-    folder: Folder,
-    display: String,
-    _server: Process,
-    /// One window at a time, for software rendering takes every core there is.
-    _turn: MutexGuard<'static, ()>,
-}
-
-/// Waits for something that must happen. How long it takes is not on trial.
-fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(60);
-    loop {
-        if let Some(found) = probe() {
-            return found;
-        }
-        assert!(Instant::now() < deadline, "waited in vain for {what}");
-        std::thread::sleep(Duration::from_millis(100));
-    }
-}
+/// A row of the screen that crosses some houses of the sample.
+const ROW_OF_HOUSES: usize = 370;
+/// The button that brings back unnamed work.
+const RESTORE: (f64, f64) = (470.0, 62.0);
 
 impl Desk {
-    fn new() -> Self {
-        static TURN: Mutex<()> = Mutex::new(());
-        let (turn, folder) = (TURN.lock().unwrap_or_else(PoisonError::into_inner), Folder::new());
-        let mut server = Command::new("Xvfb");
-        server
-            .args(["-displayfd", "1", "-noreset", "-screen", "0", &format!("{}x{}x24", SCREEN.0, SCREEN.1), "-fbdir"])
-            .arg(folder.path(""));
-        let mut server = Process(server.stdout(Stdio::piped()).spawn().expect("Xvfb is installed by scripts/test"));
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { folder, display: format!(":{number}"), _server: server, _turn: turn }
-    }
-
-    /// Opens a window and waits until it shows its imagery.
-    fn open(&self, backend: &str, arguments: &[&str]) -> Process {
-        eventually("the last window to go", || (self.row(430)[530] == [0; 3]).then_some(()));
-        let mut command = self.folder.command(arguments);
-        command.env("DISPLAY", &self.display).env("ICED_BACKEND", backend).env("XDG_RUNTIME_DIR", self.folder.path(""));
-        let window = Process(command.spawn().unwrap());
-        eventually("the imagery", || self.row(430)[530].iter().any(|&channel| channel > 50).then_some(()));
-        self.xdotool(&format!("search --onlyvisible --pid {} windowfocus --sync", window.0.id()));
-        window
-    }
-
-    fn start_xdotool(&self, script: &str) -> Process {
-        Process(Command::new("xdotool").args(script.split_whitespace()).env("DISPLAY", &self.display).spawn().unwrap())
-    }
-
-    fn xdotool(&self, script: &str) {
-        assert!(self.start_xdotool(script).0.wait().unwrap().success(), "{script}");
-    }
-
-    /// One row of the screen, from the X server's dump of it.
-    fn row(&self, y: usize) -> Vec<[u8; 3]> {
-        let dump = self.folder.read("Xvfb_screen0");
-        let pixels = &dump[dump.len() - 4 * SCREEN.0 * (SCREEN.1 - y)..][..4 * SCREEN.0];
-        pixels.chunks(4).map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect()
-    }
-
-    /// Answers the dialog that `keys` open with a path.
-    fn answer(&self, keys: &str, path: &str) {
-        let before = self.row(60);
-        self.xdotool(&format!("key {keys}"));
-        eventually("the dialog", || (self.row(60) != before).then_some(()));
-        self.xdotool(&format!("sleep 0.3 key ctrl+a sleep 0.1 type {path}"));
-        self.xdotool("sleep 0.2 key Return");
-        eventually(path, || self.folder.path(path).exists().then_some(()));
-    }
-
     /// Waits until the project's buildings, in metres, are as `wanted`.
     fn buildings(&self, what: &str, wanted: impl Fn(&[Vec<Point>]) -> bool) -> Vec<Vec<Point>> {
         eventually(what, || {
@@ -102,11 +25,6 @@ impl Desk {
             Some(outlines(self.folder.path("now.shp"), None)).filter(|buildings| wanted(buildings))
         })
     }
-}
-
-fn drag(button: u8, points: &[[f64; 2]]) -> String {
-    let moves: Vec<String> = points.iter().map(|[x, y]| format!("mousemove {x} {y} sleep 0.004")).collect();
-    format!("{} sleep 0.1 mousedown {button} {} mouseup {button} ", moves[0], moves[1..].join(" "))
 }
 
 fn round(corners: [(f64, f64); 4]) -> String {
@@ -183,7 +101,6 @@ fn edited_layer_keeps_its_attributes_and_its_untouched_features() {
     );
     assert_eq!(pairs.iter().filter(|(old, new)| old["geometry"] != new["geometry"]).count(), 1);
 }
-const ROW_OF_HOUSES: usize = 370;
 
 #[test]
 fn unnamed_work_survives_being_killed_in_a_run_of_edits() {
@@ -220,7 +137,6 @@ fn unnamed_work_survives_being_killed_in_a_run_of_edits() {
         assert!(kept().len() == 1 && buildings() >= seen, "round {round}");
     }
 }
-const RESTORE: (f64, f64) = (470.0, 62.0);
 
 #[test]
 fn imagery_and_vectors_agree_to_a_pixel_at_sixteen_times() {
@@ -245,8 +161,9 @@ fn imagery_and_vectors_agree_to_a_pixel_at_sixteen_times() {
         let _window = desk.open(backend, &["image.tif", "outline.geojson"]);
 
         let row = eventually("every tile", || {
-            Some(desk.row(430)).filter(|row| row[60..1000].iter().all(|pixel| pixel[0] > 28))
+            Some(desk.row(500)).filter(|row| row[60..1000].iter().all(|pixel| pixel[0] > 28))
         });
+        assert_eq!(desk.row(2)[530], [0x23, 0x27, 0x2d], "{backend}: the imagery covers the toolbar");
         let is_grey = |[red, green, blue]: [u8; 3]| red == green && green == blue;
         for side in [100..530, 530..1000] {
             // The image's edge is the middle of its ramp, which is 16 pixels wide and shows to either side of the line.

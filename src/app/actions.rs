@@ -24,6 +24,10 @@ impl App {
                 self.dialog = None
             }
             _ if self.dialog.is_some() || self.gestures.is_busy() => {}
+            Key::Named(Named::Tab) if self.panels.is_typing() => {
+                self.finish_typing();
+                return iced::widget::operation::focus_next();
+            }
             Key::Named(Named::Enter) if clicking => self.finish_clicks(false),
             Key::Named(Named::Backspace) if clicking => self.gestures.take_back_click(),
             Key::Named(Named::ArrowLeft) => self.map.view.pan(Vector::new(PAN_STEP, 0.0)),
@@ -50,6 +54,7 @@ impl App {
 
     pub(super) fn is_enabled(&self, command: Command) -> bool {
         let (drawing, selection) = (&self.project.drawing, &self.selection);
+        let buildings = || selection.faces.iter().map(|&face| drawing.doc().faces[face].building);
         let drawn = !selection.lines.is_empty() || !selection.faces.is_empty();
         match command {
             Command::New | Command::Open | Command::AddImagery | Command::AddReference | Command::AddEditable => true,
@@ -62,8 +67,10 @@ impl App {
             Command::Delete => drawn || !selection.constraints.is_empty() || !selection.features.is_empty(),
             Command::ZoomSelection => !selection.is_empty(),
             Command::Auxiliary => !selection.lines.is_empty(),
-            Command::Courtyard | Command::Separate => !selection.faces.is_empty(),
-            Command::Join => selection.faces.len() > 1,
+            Command::Courtyard => !selection.faces.is_empty(),
+            Command::Join => buildings().any(|building| Some(building) != buildings().next()),
+            Command::Separate => buildings()
+                .any(|building| drawing.doc().faces_of(building).iter().any(|face| !selection.faces.contains(face))),
             Command::Constrain(Kind::Orthogonal | Kind::Diagonal) => selection.lines.len() == 2,
             Command::Constrain(Kind::EqualSpacing | Kind::EqualAngles) => selection.lines.len() == 3,
             Command::Constrain(_) => selection.lines.len() > 1,
@@ -99,6 +106,7 @@ impl App {
     pub(super) fn perform(&mut self, command: Command) -> Task<Message> {
         self.menu = None;
         if !self.is_enabled(command) {
+            self.status = Status::Warning(command.needs().into());
             return Task::none();
         }
         self.finish_typing();

@@ -85,7 +85,7 @@ impl App {
     /// What needs the user's attention, each with a way on.
     pub(super) fn view_banners(&self) -> Element<'_, Message> {
         let file = |message| Some(Message::File(message));
-        let mut banners: Vec<(String, Vec<(&str, Option<Message>)>)> = Vec::new();
+        let mut banners = Vec::new();
         if let Some(error) = &self.unsaved {
             let choices = vec![("Try again", file(files::Message::SaveAgain)), ("Save as…", self.on(Command::SaveAs))];
             banners.push((format!("Your latest work is not saved. {error}"), choices));

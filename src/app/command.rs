@@ -118,7 +118,7 @@ impl Command {
             Paste => ("Paste at the pointer", &["Ctrl+V"]),
             Delete => ("Delete", &["Delete"]),
             SelectAll => ("Select all", &["Ctrl+A"]),
-            Lock => ("Locked", &["L"]),
+            Lock => ("Lock", &["L"]),
             Auxiliary => ("Auxiliary line", &["X"]),
             Courtyard => ("Courtyard", &["H"]),
             Join => ("Join buildings", &["J"]),
@@ -150,6 +150,22 @@ impl Command {
 
     pub fn label(self) -> &'static str {
         self.describe().0
+    }
+
+    /// What to say when its key is pressed and it cannot be done.
+    pub fn needs(self) -> &'static str {
+        match self {
+            Undo => "There is nothing to undo.",
+            Redo => "There is nothing to redo.",
+            Paste => "Copy something first.",
+            Copy | Delete | Lock | ZoomSelection => "Select something first.",
+            Auxiliary => "Select a line first.",
+            Courtyard => "Select a plane first.",
+            Join => "Select two buildings or more first.",
+            Separate => "Select some of a building's planes first: click the building, and then a plane.",
+            Constrain(_) => "Select the lines first, with Shift+click.",
+            _ => "Open something first.",
+        }
     }
 
     /// Empty if it has none.

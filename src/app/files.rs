@@ -168,6 +168,9 @@ impl App {
             self.preferences.remember(path);
             return self.switch(project);
         }
+        if self.project.is_at(path) {
+            return Ok(());
+        }
         match Project::resume(path) {
             Ok(project) => self.switch(project)?,
             Err(error) => {
@@ -202,7 +205,7 @@ impl App {
 
     fn import(&mut self, path: &Path, reference: bool) -> Result<()> {
         let count = self.project.import(path, reference)?;
-        self.status = Status::Done(format!("{count} features read from {}.", Address::new(path).name()));
+        self.status = Status::Done(format!("Features read from {}: {count}.", Address::new(path).name()));
         self.added(path);
         Ok(())
     }

@@ -269,7 +269,7 @@ impl App {
         if self.welcome {
             ""
         } else if self.gestures.is_clicking() {
-            "Click the next corner, or the first to close. Enter ends, Backspace takes one back, Esc cancels."
+            "Click the next corner, or the first to close. Enter ends an open line, Backspace takes one back, Esc cancels."
         } else if !self.selection.is_empty() {
             "Drag the selection to move it. Shift+click adds to it, Delete removes it, Esc lets go."
         } else {

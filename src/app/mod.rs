@@ -229,7 +229,11 @@ impl App {
 
     /// A length or, `squared`, an area, with its unit.
     fn measure(&self, value: f64, squared: bool) -> String {
-        format!("{value:.2} {}{}", self.unit(), if squared { "²" } else { "" })
+        let (thousand, power) = if squared { (1e6, "²") } else { (1e3, "") };
+        match self.unit() {
+            "m" if value >= thousand => format!("{:.3} km{power}", value / thousand),
+            unit => format!("{value:.2} {unit}{power}"),
+        }
     }
 
     fn unit(&self) -> &'static str {

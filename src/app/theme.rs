@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use iced::theme::Palette;
 use iced::widget::{Button, Text, button, container, text};
-use iced::{Border, Color, Font, Shadow, Theme, Vector, border, color};
+use iced::{Border, Color, Font, Theme, border, color};
 
 pub const FONT: Font = Font::with_name("Fira Sans");
 pub const TEXT: f32 = 13.0;
@@ -66,12 +66,7 @@ pub fn divider(theme: &Theme) -> iced::widget::rule::Style {
 
 /// A menu, a tooltip or a dialog.
 pub fn floating(theme: &Theme) -> container::Style {
-    let shadow = Shadow { color: Color::BLACK.scale_alpha(0.3), offset: Vector::new(0.0, 2.0), blur_radius: 0.0 };
-    container::Style {
-        border: Border { color: faint(theme, 0.25), width: 1.0, radius: 6.0.into() },
-        shadow,
-        ..bar(theme)
-    }
+    container::Style { border: Border { color: faint(theme, 0.25), width: 1.0, radius: 6.0.into() }, ..bar(theme) }
 }
 
 pub fn card(theme: &Theme) -> container::Style {

@@ -13,12 +13,13 @@ const STEPS: [&str; 3] = [
     "Add ridges and hips the same way, and export GeoJSON, a shapefile or a GeoPackage.",
 ];
 
-const POINTER: [(&str, &str); 13] = [
+const POINTER: [(&str, &str); 14] = [
     ("Draw an outline or a line", "Drag"),
     ("…without snapping to the image", "Ctrl+drag"),
     ("Place corners one by one", "Click on open ground"),
     ("…starting on a roof or a line", "Ctrl+click"),
-    ("…close, or end", "First corner, or Enter"),
+    ("…close the outline", "Click the first corner"),
+    ("…end an open line", "Enter"),
     ("…take one back, or cancel", "Backspace, or Esc"),
     ("Select; again for one plane", "Click"),
     ("Add to the selection", "Shift+click"),

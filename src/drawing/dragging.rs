@@ -152,7 +152,7 @@ fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>
     // Ends that meet nothing follow their marks, so the marks go first.
     for &id in &lines {
         let target = dragged.target(id, &doc.lines[id]);
-        if target.length() < dragged.sigma && target != doc.lines[id].segment {
+        if target.length() < dragged.sigma.min(0.5 * doc.lines[id].segment.length()) {
             return Err("That would shrink a line to nothing.".into());
         }
         doc.edit_line(id, |line| line.marks = moved_marks(line, target));

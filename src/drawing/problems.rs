@@ -50,11 +50,11 @@ impl Document {
         }
         for (_, face) in self.faces.iter() {
             let lines = || face.ring.iter().map(|vertex| vertex.line).collect();
-            // Walls that cross without meeting, round a small face: one outline has run into another.
+            // Walls that cross without meeting, round a face: one outline has run into another.
             let crossed = face.ring.iter().filter(|vertex| matches!(vertex.node, Node::Crossing(..))).count() > 1;
             let strokes = || face.ring.iter().map(|vertex| self.lines[vertex.line].seen());
             let of_outlines = || strokes().all(|seen| seen.corners.iter().all(|corners| !corners.is_empty()));
-            if face.cover == Cover::Sliver || (face.cover == Cover::Roof && crossed && of_outlines()) {
+            if face.cover == Cover::Roof && crossed && of_outlines() {
                 note(Trouble::Overlap, bounds(face.points()), lines());
             }
         }

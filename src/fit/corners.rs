@@ -42,8 +42,8 @@ pub fn find(path: &Path) -> Vec<usize> {
         for neighbour in [at - 1, at] {
             settle(path, &mut bends, neighbour);
         }
-        for near in at.saturating_sub(2)..(at + 2).min(bends.len()) {
-            weights[near] = weigh(&bends, near);
+        for (near, weight) in weights.iter_mut().enumerate().take(at + 2).skip(at.saturating_sub(2)) {
+            *weight = weigh(&bends, near);
         }
     }
 }

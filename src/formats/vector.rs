@@ -31,8 +31,16 @@ impl VectorFile {
     /// Reads the layer called `buildings`, or else the first with polygons, or else the first.
     pub fn read(path: &Path) -> Result<Self> {
         std::fs::File::open(path).blame(path)?;
-        let (file, said) = library::listen(|| Self::read_layer(path));
-        let mut file = file?;
+        let (file, said) = library::listen(|| match Self::read_layer(path, &[])? {
+            // An old shapefile need not say what its text is in. If that is not UTF-8, it is most likely this.
+            file if file.driver == "ESRI Shapefile" && file.has_garbled_text() => {
+                let mut file = Self::read_layer(path, &["ENCODING=CP1252"])?;
+                file.warnings.push("its text is not UTF-8 and was read as Windows-1252; if accents look wrong, name the code page in a .cpg file beside it".into());
+                Ok(file)
+            }
+            file => Ok(file),
+        });
+        let mut file: Self = file?;
         if let Some(failure) = said.failures.first() {
             return Err(Error::at(path, format!("the file is damaged or cut off ({failure})")));
         }
@@ -40,11 +48,22 @@ impl VectorFile {
         Ok(file)
     }
 
-    fn read_layer(path: &Path) -> Result<Self> {
+    fn has_garbled_text(&self) -> bool {
+        let texts = self
+            .rows
+            .iter()
+            .flat_map(|row| row.1.values())
+            .filter_map(|value| if let Value::Text(text) = value { Some(text) } else { None });
+        texts.chain(self.fields.iter().map(|field| &field.name)).any(|text| text.contains(char::REPLACEMENT_CHARACTER))
+    }
+
+    fn read_layer(path: &Path, options: &[&str]) -> Result<Self> {
         let copy = tempfile::tempdir().blame(path)?;
         let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-        let dataset =
-            Dataset::open_ex(readable(path, copy.path())?, DatasetOptions { open_flags, ..DatasetOptions::default() });
+        let dataset = Dataset::open_ex(
+            readable(path, copy.path())?,
+            DatasetOptions { open_flags, open_options: Some(options), ..DatasetOptions::default() },
+        );
         let dataset = dataset.map_err(cause).map_err(|cause| match cause.contains("not recognized as") {
             true => Error::at(path, "this is not a vector file that GDAL reads, or it is cut off"),
             false => Error::at(path, format!("the file is damaged or cut off ({cause})")),
@@ -79,7 +98,7 @@ impl VectorFile {
                 .iter()
                 .enumerate()
                 .filter_map(|(at, field)| Some((field.name.clone(), value(&feature, at, field.kind)?)));
-            (feature.geometry().filter(|geometry| !geometry.is_empty()).cloned(), values.collect())
+            (feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty()).cloned(), values.collect())
         });
         let rows: Vec<(Option<Geometry>, Attributes)> = rows.collect();
 
@@ -279,4 +298,40 @@ pub fn from_hex(hex: &str) -> Result<Geometry, GdalError> {
     let bytes =
         (0..hex.len() / 2).map(|at| hex.get(2 * at..2 * at + 2).and_then(|byte| u8::from_str_radix(byte, 16).ok()));
     Geometry::from_wkb(&bytes.collect::<Option<Vec<u8>>>().unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use gdal::vector::LayerOptions;
+
+    use super::*;
+
+    #[test]
+    fn old_shapefile_keeps_its_accents_and_its_feature_without_geometry() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("old.shp");
+        let mut dataset =
+            gdal::DriverManager::get_driver_by_name("ESRI Shapefile").unwrap().create_vector_only(&path).unwrap();
+        let layer = dataset
+            .create_layer(LayerOptions {
+                ty: Wkb::wkbPolygon,
+                options: Some(&["ENCODING=CP1252"]),
+                ..Default::default()
+            })
+            .unwrap();
+        layer.create_defn_fields(&[("name", OGRFieldType::OFTString)]).unwrap();
+        for geometry in [Geometry::bbox(0.0, 0.0, 9.0, 6.0).ok(), None] {
+            let mut feature = gdal::vector::Feature::new(layer.defn()).unwrap();
+            geometry.into_iter().for_each(|geometry| feature.set_geometry(geometry).unwrap());
+            feature.set_field_string(0, "Müller, 5 €").unwrap();
+            feature.create(&layer).unwrap();
+        }
+        drop(dataset);
+        ["cpg", "shx"].into_iter().for_each(|lost| std::fs::remove_file(path.with_extension(lost)).unwrap());
+
+        let file = VectorFile::read(&path).unwrap();
+        assert_eq!(Vec::from_iter(file.rows.iter().map(|row| row.0.is_some())), [true, false]);
+        assert_eq!(file.rows[1].1["name"], Value::Text("Müller, 5 €".into()));
+        assert!(file.warnings[0].contains("Windows-1252") && !path.with_extension("shx").exists());
+    }
 }

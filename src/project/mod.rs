@@ -82,6 +82,8 @@ pub struct Project {
     store: Option<Store>,
     /// What the file does not hold yet, because writing it failed.
     unsaved: Vec<Record>,
+    /// The setup and the settings as the file holds them.
+    saved: Option<(Setup, Settings)>,
     stroke_ms: Vec<f64>,
     warnings: Vec<String>,
 }
@@ -122,6 +124,7 @@ impl Project {
             interactive: false,
             store: None,
             unsaved: Vec::new(),
+            saved: None,
             stroke_ms: Vec::new(),
             warnings: Vec::new(),
         })

@@ -31,7 +31,7 @@ impl Project {
 
     /// Writes the whole project to a new file, and works on that from now on.
     pub(crate) fn save_as(&mut self, path: &Path, replace: bool) -> Result<()> {
-        if self.path().is_some_and(|own| own.canonicalize().ok() == path.canonicalize().ok()) {
+        if self.is_at(path) {
             return self.save();
         }
         let staged = self.stage_copy(path, replace)?;
@@ -43,6 +43,7 @@ impl Project {
 
     fn attach(&mut self, store: Store) {
         self.store = Some(store);
+        self.saved = Some((self.setup.clone(), self.drawing.settings.clone()));
         self.drawing.take_unsaved();
         self.unsaved.clear();
     }
@@ -52,12 +53,22 @@ impl Project {
         self.store.as_ref().map(Store::path)
     }
 
+    /// Whether `path` is that file.
+    pub(crate) fn is_at(&self, path: &Path) -> bool {
+        self.path().is_some_and(|own| own.canonicalize().is_ok_and(|own| Some(own) == path.canonicalize().ok()))
+    }
+
     /// Writes what has changed in one transaction. What fails to be written is tried again the next time.
     pub(crate) fn save(&mut self) -> Result<()> {
         let Some(store) = &mut self.store else { return Ok(()) };
         self.unsaved.extend(self.drawing.take_unsaved());
-        store.write(&relative(&self.setup, store.path()), &self.drawing.settings, self.unsaved.iter().cloned())?;
-        self.unsaved.clear();
+        let (setup, settings) = (&self.setup, &self.drawing.settings);
+        if !self.unsaved.is_empty() || self.saved.as_ref().is_none_or(|saved| (&saved.0, &saved.1) != (setup, settings))
+        {
+            store.write(&relative(setup, store.path()), settings, self.unsaved.iter().cloned())?;
+            self.saved = Some((setup.clone(), settings.clone()));
+            self.unsaved.clear();
+        }
         Ok(())
     }
 

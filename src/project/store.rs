@@ -53,8 +53,6 @@ impl Drop for Lock {
 pub struct Store {
     connection: Connection,
     path: PathBuf,
-    /// The setup and the settings as the file has them.
-    written: Option<(Setup, Settings)>,
     _lock: Lock,
 }
 
@@ -64,25 +62,15 @@ impl Store {
         if connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(true) {
             return Err(Error::at(path, "the file is read-only"));
         }
-        Ok(Self { connection, path: path.into(), written: None, _lock: lock })
+        Ok(Self { connection, path: path.into(), _lock: lock })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    pub fn write(
-        &mut self,
-        setup: &Setup,
-        settings: &Settings,
-        records: impl ExactSizeIterator<Item = Record>,
-    ) -> Result<()> {
-        let now = Some((setup.clone(), settings.clone()));
-        if records.len() > 0 || self.written != now {
-            write(&mut self.connection, setup, settings, records).blame(&self.path)?;
-            self.written = now;
-        }
-        Ok(())
+    pub fn write(&mut self, setup: &Setup, settings: &Settings, records: impl Iterator<Item = Record>) -> Result<()> {
+        write(&mut self.connection, setup, settings, records).blame(&self.path)
     }
 }
 

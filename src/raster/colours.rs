@@ -8,6 +8,19 @@ use gdal::{Dataset, Metadata};
 const CLIPPED: f64 = 0.005;
 /// A true alpha band is nearly all opaque or clear. A fourth band that is less so than this is infrared.
 const ALPHA_EXTREMES: f64 = 0.5;
+/// A band of bytes that stays below this is stretched too.
+const BLACK: u8 = 32;
+
+/// What a raster is, as far as its colours go.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// A scan or a photograph. What is transparent in it is paper.
+    Plain,
+    /// Its fourth band may be infrared, whatever it is marked as.
+    Georeferenced,
+    /// It is styled already, and every sample costs a request.
+    Served,
+}
 
 /// A rectangle of stored pixels, and the size to read it at.
 #[derive(Clone, Copy, Debug)]
@@ -41,11 +54,12 @@ pub struct Colours {
     channels: Vec<Channel>,
     palette: Option<Vec<[u8; 4]>>,
     transparency: Transparency,
+    on_paper: bool,
 }
 
 impl Colours {
     /// `bands` are those to show as red, green and blue, if the user chose. `sample` is read to set the stretch.
-    pub fn new(dataset: &Dataset, bands: Option<[usize; 3]>, sample: Window, georeferenced: bool) -> Result<Self> {
+    pub fn new(dataset: &Dataset, bands: Option<[usize; 3]>, sample: Window, kind: Kind) -> Result<Self> {
         let count = dataset.raster_count();
         let meanings: Vec<Meaning> =
             dataset.rasterbands().map(|band| band.map(|it| it.color_interpretation())).collect::<Result<_>>()?;
@@ -64,16 +78,21 @@ impl Colours {
         });
         let alpha = find(Meaning::AlphaBand).filter(|band| !chosen.contains(band));
         let flags = first.mask_flags()?;
-        let transparency =
-            match alpha.map(|band| alpha_channel(dataset, band, sample, georeferenced && count == 4)).transpose()? {
-                Some(Some(channel)) => Transparency::Alpha(channel),
-                _ if flags.is_per_dataset() && !flags.is_alpha() => Transparency::Mask,
-                _ => Transparency::None,
-            };
+        let transparency = match alpha
+            .map(|band| alpha_channel(dataset, band, sample, kind == Kind::Georeferenced && count == 4))
+            .transpose()?
+        {
+            Some(Some(channel)) => Transparency::Alpha(channel),
+            _ if flags.is_per_dataset() && !flags.is_alpha() => Transparency::Mask,
+            _ => Transparency::None,
+        };
 
         let channels = chosen.iter().map(|&band| Channel::new(&dataset.rasterband(band)?, band));
-        let mut colours = Self { channels: channels.collect::<Result<_>>()?, palette, transparency };
-        if first.band_type() != GdalDataType::UInt8 && colours.palette.is_none() {
+        let mut colours =
+            Self { channels: channels.collect::<Result<_>>()?, palette, transparency, on_paper: kind == Kind::Plain };
+        if colours.palette.is_none()
+            && (first.band_type() != GdalDataType::UInt8 || colours.is_black(dataset, sample, kind)?)
+        {
             colours.stretch(dataset, sample)?;
         }
         Ok(colours)
@@ -82,6 +101,16 @@ impl Colours {
     /// The bands shown as red, green and blue.
     pub fn bands(&self) -> [usize; 3] {
         [0, 1, 2].map(|at| self.channels[at % self.channels.len()].band)
+    }
+
+    /// Whether a band of bytes would show as black, as a mask of zeros and ones does.
+    fn is_black(&self, dataset: &Dataset, sample: Window, kind: Kind) -> Result<bool> {
+        let [channel] = &self.channels[..] else { return Ok(false) };
+        if kind == Kind::Served {
+            return Ok(false);
+        }
+        let values = read(&dataset.rasterband(channel.band)?, sample)?.into_iter().filter(|&value| channel.has(value));
+        Ok((1..BLACK).contains(&values.map(|value| channel.byte(value)).max().unwrap_or(0)))
     }
 
     fn stretch(&mut self, dataset: &Dataset, sample: Window) -> Result<()> {
@@ -136,6 +165,10 @@ impl Colours {
             };
             match opacity.as_ref().map_or(alpha, |opacity| times(alpha, opacity[at])) {
                 255 => [red, green, blue, 255],
+                alpha if self.on_paper => {
+                    let [red, green, blue] = [red, green, blue].map(|value| times(value, alpha) + (255 - alpha));
+                    [red, green, blue, 255]
+                }
                 alpha => [times(red, alpha), times(green, alpha), times(blue, alpha), alpha],
             }
         });

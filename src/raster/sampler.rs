@@ -58,12 +58,9 @@ impl Imagery {
 
     /// Calls `each` with the index and the colour of every sample that falls on the raster.
     pub fn sample(&mut self, warp: Warp, mut each: impl FnMut(usize, [f32; 4])) -> Result<()> {
-        let to_stored = self.raster.georeference.to_stored;
         let (columns, rows) = (warp.width.div_ceil(MESH) + 1, warp.height.div_ceil(MESH) + 1);
-        let mesh: Vec<Option<Point>> = (0..columns * rows)
-            .map(|at| warp.to_ground * Point::new((at % columns * MESH) as f64, (at / columns * MESH) as f64))
-            .map(|ground| self.placement.to_pixel(ground).map(|pixel| to_stored * Point::new(pixel.x, pixel.y)))
-            .collect();
+        let mesh: Vec<_> =
+            (0..columns * rows).map(|at| self.stored(warp, at % columns * MESH, at / columns * MESH)).collect();
         let (width, height) = self.raster.size(0);
         let whole = Rect::new(0.0, 0.0, width as f64, height as f64);
 
@@ -75,9 +72,10 @@ impl Imagery {
             let cell = bounds([a, b, c, d]);
             let step =
                 ((b - a).length().min((c - a).length()) / MESH as f64).max(cell.size().max_side() / (8 * MESH) as f64);
-            // A cell torn across the date line would smear the whole raster.
-            let torn = ((d - c) - (b - a)).length() > 0.5 * cell.size().max_side();
-            if !cell.overlaps(whole) || torn {
+            // A cell torn across the date line would smear the whole raster. Its middle gives it away.
+            let middle = || self.stored(warp, column * MESH + MESH / 2, row * MESH + MESH / 2);
+            let misplaced = |middle: Point| middle.distance(a.midpoint(d)) > 0.2 * cell.width();
+            if !cell.overlaps(whole) || (cell.width() > 0.5 * whole.width() && middle().is_none_or(misplaced)) {
                 continue;
             }
             let patch = self.patch(step, cell.intersect(whole))?;
@@ -93,6 +91,12 @@ impl Imagery {
             }
         }
         Ok(())
+    }
+
+    /// Where a sample lies among the pixels as they are stored.
+    fn stored(&self, warp: Warp, column: usize, row: usize) -> Option<Point> {
+        let Pixel { x, y } = self.placement.to_pixel(warp.to_ground * Point::new(column as f64, row as f64))?;
+        Some(self.raster.georeference.to_stored * Point::new(x, y))
     }
 
     /// The pixels under `area`, from the level that suits samples `step` stored pixels apart.

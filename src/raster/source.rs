@@ -2,7 +2,7 @@
 
 use gdal::Dataset;
 
-use super::colours::{Colours, Window};
+use super::colours::{Colours, Kind, Window};
 use super::georeference::Georeference;
 use super::{Address, Crs, library};
 use crate::error::{Error, Result};
@@ -44,8 +44,12 @@ impl Raster {
         let slow = is_slow(&dataset);
         let side = if slow { SAMPLE.1 } else { SAMPLE.0 };
         let sample = Window { corner: (0, 0), size, shape: (size.0.min(side), size.1.min(side)), smooth: false };
-        let may_be_infrared = georeference.transform.is_some() && matches!(address, Address::Path(_));
-        let (colours, _) = library::listen(|| Colours::new(&dataset, bands, sample, may_be_infrared));
+        let kind = match (address, georeference.transform) {
+            (Address::Url(_), _) => Kind::Served,
+            (_, Some(_)) => Kind::Georeferenced,
+            (_, None) => Kind::Plain,
+        };
+        let (colours, _) = library::listen(|| Colours::new(&dataset, bands, sample, kind));
         let colours = colours.map_err(|error| damaged(address, error))?;
         let raster = Self { address: address.clone(), georeference, warnings, dataset, colours, slow };
 

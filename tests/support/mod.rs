@@ -1,6 +1,8 @@
 //! What the tests of the executable share.
 #![allow(dead_code, reason = "each test file uses a part of it")]
 
+#[cfg(target_os = "linux")]
+pub mod desk;
 #[path = "../../examples/village/hand.rs"]
 pub mod hand;
 

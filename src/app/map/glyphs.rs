@@ -47,7 +47,7 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
         .filter(shown)
         .chain(selection.constraints.iter().filter_map(|&id| doc.listed(id)))
         .collect();
-    listed.sort_by_key(|listed| listed.id);
+    listed.sort_by_key(|listed| (listed.status == Status::Redundant, listed.id));
 
     let mut slots: FxHashMap<LineId, usize> = FxHashMap::default();
     let glyphs = listed.into_iter().filter_map(|listed| {
@@ -62,8 +62,13 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
             .flatten();
         let at = match listed.point.or(in_corner) {
             Some(at) => at,
-            // Away from a corner, what merely follows would only clutter the roof.
-            None if listed.status == Status::Redundant && listed.kind != Kind::Parallel && !selected => return None,
+            // Away from a corner, one mark of what merely follows is enough for a line.
+            None if listed.status == Status::Redundant
+                && !selected
+                && (listed.kind != Kind::Parallel || slots.contains_key(&carrier)) =>
+            {
+                return None;
+            }
             None => {
                 let slot = slots.entry(carrier).and_modify(|slot| *slot += 1).or_default();
                 let shift = slot.div_ceil(2) as f64

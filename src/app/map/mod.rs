@@ -12,7 +12,7 @@ mod viewport;
 use std::collections::BTreeSet;
 
 use iced::widget::canvas::{self, Action, Cache, Canvas, Frame, Geometry};
-use iced::widget::{container, stack};
+use iced::widget::{container, space, stack};
 use iced::{Color, Element, Event, Fill, Rectangle, Renderer, Theme, mouse};
 
 pub use input::Pointer;
@@ -86,10 +86,12 @@ impl Map {
 
 impl App {
     pub(super) fn view_map(&self) -> Element<'_, Message> {
-        // Images cover paths within one canvas, whatever the order of drawing, so there are two.
+        // Images cover paths within one canvas, whatever the order of drawing, so there are two. Only those above the
+        // first of a stack get a layer of their own, without which the software renderer does not clip images.
         let canvases = stack![
+            space().width(Fill).height(Fill),
             Canvas::new(Pictures(&self.map)).width(Fill).height(Fill),
-            Canvas::new(Vectors(self)).width(Fill).height(Fill)
+            Canvas::new(Vectors(self)).width(Fill).height(Fill),
         ];
         let [red, green, blue] = theme::ground(self.preferences.dark);
         container(canvases).clip(true).style(move |_| container::background(Color::from_rgb8(red, green, blue))).into()

@@ -75,8 +75,8 @@ fn features(pen: &mut Pen, doc: &Document) {
     let edges = |role| {
         visible.iter().map(|&id| &doc.features[id]).filter(|it| it.role == role).flat_map(|it| it.edges()).collect()
     };
-    pen.lines([(ink::REFERENCE, edges(Role::Reference))], 1.0);
-    pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX);
+    pen.lines([(ink::REFERENCE, edges(Role::Reference))], LINE_PX);
+    pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX + 0.4);
 }
 
 fn lines(pen: &mut Pen, doc: &Document, visible: &[LineId], by_component: bool) {
@@ -157,7 +157,7 @@ fn selection(pen: &mut Pen, app: &App) {
     if sides.len() <= LABELS.0 && selection.constraints.is_empty() {
         for side in sides.into_iter().filter(|side| side.length() > LABELS.1 * pen.view.pixel()) {
             let normal = side.axis().normal();
-            let clear = (14.0 + 20.0 * normal.x.abs()) * pen.view.pixel();
+            let clear = (24.0 + 20.0 * normal.x.abs()) * pen.view.pixel();
             pen.label(app.measure(side.length(), false), pen.view.to_screen(side.midpoint() - normal * clear));
         }
     }

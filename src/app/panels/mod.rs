@@ -153,9 +153,11 @@ fn fact<'a>(name: impl text::IntoFragment<'a>, value: impl text::IntoFragment<'a
 
 /// A small button without a frame.
 fn link<'a>(label: &'a str, message: Option<Message>) -> Element<'a, super::Message> {
-    button(text(label).size(theme::SMALL))
-        .padding([2, 6])
-        .style(theme::quiet(false))
-        .on_press_maybe(message.map(super::Message::Panel))
-        .into()
+    button(
+        text(label).size(if label == "×" { theme::TEXT + 4.0 } else { theme::SMALL }).line_height(iced::Pixels(16.0)),
+    )
+    .padding([2, 6])
+    .style(theme::quiet(false))
+    .on_press_maybe(message.map(super::Message::Panel))
+    .into()
 }

@@ -38,7 +38,7 @@ impl App {
     pub(super) fn view_problems(&self) -> Column<'_, app::Message> {
         let problems = &self.panels.problems.1;
         let entries = problems.iter().enumerate().take(MOST_LISTED).map(|(at, problem)| {
-            let entry = button(text(problem.label()))
+            let entry = button(text(format!("{}.  {}", at + 1, problem.label())))
                 .width(Fill)
                 .padding([3, 6])
                 .style(theme::quiet(self.panels.problem == Some(at)));

@@ -48,6 +48,10 @@ fn send(message: Message) -> app::Message {
 }
 
 impl Panels {
+    pub fn is_typing(&self) -> bool {
+        self.table.typing.is_some()
+    }
+
     /// Says whether there was anything to cancel.
     pub fn cancel_typing(&mut self) -> bool {
         self.table.typing.take().is_some()

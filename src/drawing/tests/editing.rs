@@ -216,6 +216,16 @@ fn imported_buildings_stay_put_when_drawn_on_and_keep_their_party_wall() {
 }
 
 #[test]
+fn imported_building_with_a_tiny_jog_can_be_moved() {
+    let mut sheet = Sheet::new(1);
+    import(&mut sheet, false, &[&[(0.0, 0.0), (200.0, 0.0), (200.0, 1.5), (420.0, 1.5), (420.0, 240.0), (0.0, 240.0)]]);
+    sheet.drawing.adopt(FeatureId(1), 1.0).unwrap();
+    let lines = sheet.doc().lines.iter().map(|(id, _)| id).collect();
+    sheet.drawing.drag(&Handle::Body(lines), Vec2::new(50.0, 0.0)).unwrap();
+    assert!(sheet.footprints()[0].outer.iter().any(|corner| corner.distance(Point::new(250.0, 1.5)) < 0.01));
+}
+
+#[test]
 fn overlapping_features_are_listed_and_kept_as_they_came() {
     let mut sheet = Sheet::new(1);
     import(&mut sheet, false, &[HOUSE, &[(300.0, 100.0), (600.0, 100.0), (600.0, 400.0), (300.0, 400.0)]]);

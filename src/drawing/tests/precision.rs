@@ -42,13 +42,12 @@ fn covariance_after_the_adjustment_matches_its_scatter() {
         let mut sheet = practised(seed, 3.0);
         ring::sides(&corners(HOUSE)).for_each(|side| sheet.path(&[side.0.into(), side.1.into()]));
         let mut precision = Precision::new(sheet.doc());
-        let ratios = ring::sides(&corners(HOUSE))
+        ring::sides(&corners(HOUSE))
             .map(|side| {
                 let line = precision.line(sheet.line_at(side.midpoint().x, side.midpoint().y)).unwrap();
                 line.axis.across(side.0).powi(2) / line.variance_at(side.0)
             })
-            .collect::<Vec<_>>();
-        ratios
+            .collect::<Vec<_>>()
     });
     let ratio = mean(ratios);
     assert!((0.75..1.35).contains(&ratio), "{ratio}");
