@@ -183,6 +183,12 @@ impl<'a> Adjustment<'a> {
     /// Writes the adjusted geometry back, and trims and extends the lines to their junctions.
     pub fn finish(self, also: &[LineId]) {
         let Self { doc, scope, network, junctions, .. } = self;
+        // What seemed to follow at a degenerate configuration may have ceased to when a later relation left it.
+        for id in constraints_of(doc, &scope.free) {
+            if doc.constraints[id].status == Status::Redundant && !network.holds(doc.constraints[id].relation) {
+                doc.set_status(id, Status::Conflicting);
+            }
+        }
         let mut lines: BTreeSet<LineId> = scope.free.iter().chain(also).copied().collect();
         for &id in &junctions {
             let through = doc.lines_at(id, Status::holds);
@@ -218,12 +224,13 @@ pub fn extent(doc: &Document, id: LineId, axis: Axis) -> Segment {
     Segment(places.clone().min_by(order).unwrap_or(from), places.max_by(order).unwrap_or(to))
 }
 
-/// How many lines of the scope the network has shrunk to almost nothing, or turned end for end.
+/// How many lines of the scope the network has shrunk too far or turned end for end. One that has vanished counts twice.
 fn collapsed(doc: &Document, scope: &Scope, network: &Network) -> usize {
-    let is_collapsed = |&&id: &&LineId| {
+    let harm = |&id: &LineId| {
         let line = &doc.lines[id];
         let [from, to] = [0, 1].map(|end| line.ends[end].map_or(line.seen().ends[end].point, |end| network.point(end)));
-        network.axis(id).direction.dot(to - from) < SHORTEST * line.seen().segment().length()
+        let share = network.axis(id).direction.dot(to - from) / line.seen().segment().length();
+        usize::from(share < SHORTEST) + usize::from(share.abs() < 1e-6)
     };
-    scope.free.iter().filter(is_collapsed).count()
+    scope.free.iter().map(harm).sum()
 }

@@ -157,15 +157,17 @@ fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>
         }
         doc.edit_line(id, |line| line.marks = moved_marks(line, target));
     }
-    Adjustment::new(doc, scope, &[], &dragged).ok_or("The constraints do not let it move there.")?.finish(&[]);
-    for id in lines {
+    let is_forward = |doc: &Document, id: LineId| {
         let line = &doc.lines[id];
         let [from, to] = [0, 1].map(|end| line.ends[end].map_or(line.segment.ends()[end], |end| doc.junctions[end]));
-        if line.axis.direction.dot(to - from) < FIRM * dragged.sigma {
-            return Err("That would turn the outline inside out.".into());
-        }
-        restate(doc, id);
+        line.axis.direction.dot(to - from) > FIRM * dragged.sigma
+    };
+    let forward: Vec<LineId> = lines.iter().copied().filter(|&id| is_forward(doc, id)).collect();
+    Adjustment::new(doc, scope, &[], &dragged).ok_or("The constraints do not let it move there.")?.finish(&[]);
+    if !forward.into_iter().all(|id| is_forward(doc, id)) {
+        return Err("That would turn the outline inside out.".into());
     }
+    lines.into_iter().for_each(|id| restate(doc, id));
     Ok(held)
 }
 
@@ -187,14 +189,16 @@ fn inner_junctions(doc: &Document, lines: &[LineId]) -> BTreeSet<JunctionId> {
 /// Moves the marks of a line to where the line is. The user has said that it belongs there, so no later adjustment
 /// may pull it back to the stroke.
 pub fn restate(doc: &mut Document, id: LineId) {
-    if doc.lines[id].segment.length() > 0.0 {
-        doc.edit_line(id, |line| line.marks = moved_marks(line, line.segment));
-    }
+    doc.edit_line(id, |line| line.marks = moved_marks(line, line.segment));
 }
 
 /// The marks of a line, laid exactly along `target`. The image no longer vouches for one that has left its edge.
 pub fn moved_marks(line: &Line, target: Segment) -> super::Marks {
-    let (seen, onto) = (line.seen().segment(), target.axis());
+    let seen = line.seen().segment();
+    // A mark without length would have no direction.
+    let least = line.axis.direction * FIRM * seen.length();
+    let target = if target.length() < least.length() { Segment(target.0, target.0 + least) } else { target };
+    let onto = target.axis();
     let lay = |point: Point| target.0.lerp(target.1, seen.span().dot(point - seen.0) / seen.span().length_squared());
     line.marks.map(|mark| {
         let segment = Segment(lay(mark.segment.0), lay(mark.segment.1));

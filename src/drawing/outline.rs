@@ -88,6 +88,9 @@ impl Document {
             }
         }
 
+        // Where two rings touch, both need the vertex, or rounding error would make them cross.
+        let starts: Vec<Node> = boundary.keys().map(|key| key.0).collect();
+        let keep = |vertex: &Vertex| starts.windows(2).any(|pair| pair == [vertex.node; 2]) || keep(vertex);
         let mut outline = Outline::default();
         let mut holes = Vec::new();
         while let Some((_, first)) = boundary.pop_first() {

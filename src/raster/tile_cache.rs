@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Address, Picture, Raster};
 
 /// At a quarter of a megabyte each: two screens' worth.
-const CAPACITY: usize = 256;
+const CAPACITY: usize = 160;
 
 /// A level, a column and a row.
 pub type TileKey = (u32, usize, usize);

@@ -195,6 +195,11 @@ impl Network {
         self.row(relation).value
     }
 
+    /// Whether a relation holds now, allowing for the rounding error of all that it follows from.
+    pub fn holds(&self, relation: Relation) -> bool {
+        self.value(relation).abs() < 100.0 * HOLDS * self.unit(relation)
+    }
+
     /// A cheap upper bound on the variance of a relation's misfit, from the observations of its lines alone.
     pub fn observed_variance(&self, relation: Relation) -> f64 {
         let lines = relation.lines();

@@ -14,7 +14,7 @@ use super::viewport::{TileKey, Viewport, tile_bounds};
 use crate::raster::Address;
 
 /// The tiles kept beyond those in view, at a quarter of a megabyte each.
-const SPARE_TILES: usize = 160;
+const SPARE_TILES: usize = 80;
 /// A tile of another scale stands in only if it has to be enlarged less than this.
 const MOST_ENLARGED: f32 = 32.0;
 

@@ -83,12 +83,15 @@ fn assert_faces_are_up_to_date(doc: &Document) {
 
 #[test]
 fn random_work_stays_exact_and_valid_and_can_all_be_undone() {
-    for seed in 0..40 {
+    for seed in 0..60 {
         let (mut sheet, mut random) = (Sheet::new(seed), ChaCha8Rng::seed_from_u64(seed));
         for step in 0..45 {
             println!("seed {seed}, step {step}");
             meddle(&mut sheet, &mut random);
             assert!(sheet.doc().is_whole());
+            for (_, line) in sheet.doc().lines.iter() {
+                assert_eq!(&serde_json::from_str::<Line>(&serde_json::to_string(line).unwrap()).unwrap(), line);
+            }
             sheet.assert_exact();
             assert_faces_are_up_to_date(sheet.doc());
             assert!(sheet.footprints().iter().all(|polygon| polygon.to_geo().is_valid()));
