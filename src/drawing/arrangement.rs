@@ -1,5 +1,6 @@
 //! The lines as a planar graph, worked out only where a walk goes.
 
+use std::cmp::Reverse;
 use std::f64::consts::TAU;
 use std::rc::Rc;
 
@@ -13,6 +14,8 @@ use crate::solve::LineId;
 
 /// Places on a line closer than this many standard deviations of its hand are one place.
 const COINCIDENT: f64 = 1e-6;
+/// Headings closer than this, in radians, are one heading.
+const SAME_WAY: f64 = 1e-8;
 
 /// A node on a line.
 struct Stop {
@@ -79,13 +82,16 @@ impl<'a> Arrangement<'a> {
             |line: LineId, forward: bool| self.doc.lines[line].axis.direction * if forward { 1.0 } else { -1.0 };
         let back = heading(edge.line, !edge.forward);
         let ways = stop.lines.iter().flat_map(|&line| [(line, true), (line, false)]).chain([(edge.line, edge.forward)]);
-        let mut ways: SmallVec<[_; 9]> = ways
-            .map(|(line, forward)| {
-                let out = heading(line, forward);
-                (out.cross(back).atan2(out.dot(back)).rem_euclid(TAU), line, forward)
-            })
-            .collect();
-        ways.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Lines that lie on one another are ordered by age, the same from every side, or walks would run together.
+        let clockwise = |line: LineId, forward: bool| {
+            let out = heading(line, forward);
+            let turn = out.cross(back).atan2(out.dot(back));
+            let wraps = if turn.abs() < SAME_WAY { line > edge.line } else { turn < 0.0 };
+            (((turn + if wraps { TAU } else { 0.0 }) / SAME_WAY).round() as i64, Reverse(line))
+        };
+        let mut ways: SmallVec<[_; 9]> =
+            ways.map(|(line, forward)| (clockwise(line, forward), line, forward)).collect();
+        ways.sort_unstable();
         let onward = ways.into_iter().find_map(|(_, line, forward)| self.leaving(line, stop, forward));
         onward.unwrap_or(HalfEdge { forward: !edge.forward, ..edge })
     }

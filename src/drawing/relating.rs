@@ -11,6 +11,8 @@ use crate::solve::{EIGHTH_TURN, LineId, Relation};
 
 /// Redundant relations are listed for at most this many of the lines that a new one touches.
 const MOST_LISTED: usize = 8;
+/// Two lines are reported as in conflict only if the angle between them was drawn to better than this, in radians.
+const TELLING: f64 = 0.1;
 /// A neighbour lends only if it is nearer than this many times the size of what was drawn.
 const NEIGHBOURLY: f64 = 1.0;
 /// Only this many of a neighbourhood's lines are asked.
@@ -202,8 +204,9 @@ impl<'a, 'd> Relating<'a, 'd> {
             let Some(eighths) = network.eighths(a, b).filter(|&eighths| adjacent || eighths == 0) else { continue };
             let [seen_a, seen_b] = [a, b].map(|line| network.line(line).observed);
             let turn = seen_b.axis.angle() - seen_a.axis.angle();
-            let looks_square = wrap(turn - 2.0 * EIGHTH_TURN, 4.0 * EIGHTH_TURN).powi(2)
-                < seen_a.angle_variance + seen_b.angle_variance;
+            let variance = seen_a.angle_variance + seen_b.angle_variance;
+            let looks_square =
+                variance < TELLING * TELLING && wrap(turn - 2.0 * EIGHTH_TURN, 4.0 * EIGHTH_TURN).powi(2) < variance;
             let (eighths, status) =
                 if looks_square && eighths != 2 { (2, Status::Conflicting) } else { (eighths, Status::Redundant) };
             let relation = Relation::Angle { lines: [a, b], eighths };

@@ -22,6 +22,8 @@ const CORNER: f64 = 3.3;
 const ROUNDING: (f64, f64) = (4.0, 0.03);
 /// Sides that turn by more than this in all, in radians, meet too far away to have been one corner.
 const HAIRPIN: f64 = 2.6;
+/// A step of less than these pixels, between sides within this angle of each other, is a tremor.
+const TREMOR: (f64, f64) = (5.0, 0.5);
 /// The pen's pace at a bend is taken over this distance to either side.
 const PACE_PX: f64 = 3.0;
 
@@ -36,7 +38,7 @@ pub fn find(path: &Path) -> Vec<usize> {
     loop {
         let weakest =
             (0..bends.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).filter(|&at| weights[at] < 0.0);
-        let Some(at) = weakest.or_else(|| rounded(path, &bends)) else { return bends };
+        let Some(at) = weakest.or_else(|| spurious(path, &bends)) else { return bends };
         bends.remove(at);
         weights.remove(at);
         for neighbour in [at - 1, at] {
@@ -83,17 +85,17 @@ fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
     (depth / (waver + JITTER_PX) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
 }
 
-/// One of two bends that are the flanks of a single rounded corner.
-fn rounded(path: &Path, bends: &[usize]) -> Option<usize> {
-    let is_rounded = |run: &[usize]| {
+/// One of two bends close together that are not two corners: they round a single one, or are a tremor in a wall.
+fn spurious(path: &Path, bends: &[usize]) -> Option<usize> {
+    let is_spurious = |run: &[usize]| {
         let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
         let (first, second) = (turn(into, cut), turn(cut, out));
-        let tip = into.axis().crossing(out.axis());
         let allowed = ROUNDING.0 + ROUNDING.1 * into.length().min(out.length());
-        first * second > 0.0
-            && (first + second).abs() < HAIRPIN
-            && tip.is_some_and(|tip| cut.distance(tip) < allowed)
-            && cut.length() < 3.0 * allowed
+        let cuts_tip = into.axis().crossing(out.axis()).is_some_and(|tip| cut.distance(tip) < allowed);
+        let rounds =
+            first * second > 0.0 && (first + second).abs() < HAIRPIN && cuts_tip && cut.length() < 3.0 * allowed;
+        let step = into.axis().normal().dot(cut.span()).abs();
+        rounds || (turn(into, out).abs() < TREMOR.1 && step < TREMOR.0 && cut.length() < 3.0 * TREMOR.0)
     };
-    bends.windows(4).position(is_rounded).map(|at| at + 1)
+    bends.windows(4).position(is_spurious).map(|at| at + 1)
 }

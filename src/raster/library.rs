@@ -8,7 +8,7 @@ use gdal::errors::{CplErrType, GdalError};
 
 const SETTINGS: [(&str, &str); 7] = [
     // In megabytes. The default is a twentieth of the machine's memory, and tiles are cached above it anyway.
-    ("GDAL_CACHEMAX", "64"),
+    ("GDAL_CACHEMAX", "32"),
     // A cut-off JPEG is otherwise read as half grey.
     ("GDAL_ERROR_ON_LIBJPEG_WARNING", "TRUE"),
     ("GDAL_HTTP_CONNECTTIMEOUT", "10"),

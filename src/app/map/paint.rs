@@ -40,7 +40,8 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         if shows(Overlay::Faces) {
             let roofs =
                 doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
-            roofs.flat_map(|face| doc.plane(face).polygons).for_each(|polygon| pen.fill(polygon.rings(), ink::ROOF));
+            let planes: Vec<_> = roofs.flat_map(|face| doc.plane(face).polygons).collect();
+            pen.fill(planes.iter().flat_map(|plane| plane.rings()), ink::ROOF);
         }
         features(pen, doc);
         if shows(Overlay::Confidence) {

@@ -54,6 +54,15 @@ fn short_last_side_is_not_taken_for_a_hook() {
 }
 
 #[test]
+fn tremor_is_no_corner_but_a_step_is() {
+    for (step, lines) in [(4.0, 1), (14.0, 3)] {
+        let mut sheet = Sheet::new(0);
+        sheet.draw(exact(&[(0.0, 0.0), (60.0, 0.0), (59.0, step), (400.0, step)]));
+        assert_eq!(sheet.doc().lines.len(), lines, "a step of {step}");
+    }
+}
+
+#[test]
 fn hooks_do_not_turn_a_line() {
     let mut sheet = Sheet::new(0);
     sheet.draw(exact(&[(5.0, 9.0), (0.0, 0.0), (200.0, 0.0), (196.0, -10.0)]));
