@@ -196,7 +196,11 @@ impl<'a> Adjustment<'a> {
             if network.point(id).distance(doc.junctions[id]) > STILL * sigma {
                 doc.put(Record::Junction(id, Some(network.point(id))));
             }
-            lines.extend(through.into_iter().filter(|&line| doc.lines[line].ends.contains(&Some(id))));
+            // A held line is trimmed or extended too, where the junction is its end or has slid past it.
+            let bounds = |line: &Line| {
+                line.ends.contains(&Some(id)) || line.segment.distance(doc.junctions[id]) > ON_LINE * sigma
+            };
+            lines.extend(through.into_iter().filter(|&line| bounds(&doc.lines[line])));
         }
         for id in lines {
             let line = &doc.lines[id];

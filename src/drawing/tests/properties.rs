@@ -83,7 +83,7 @@ fn assert_faces_are_up_to_date(doc: &Document) {
 
 #[test]
 fn random_work_stays_exact_and_valid_and_can_all_be_undone() {
-    // The last few seeds lay lines on one another, and make a hole touch its outline.
+    // The last few seeds lay lines on one another, slide a junction off a locked line, and make a hole touch its outline.
     for seed in (0..60).chain([184, 700, 763, 1288, 2395]) {
         let (mut sheet, mut random) = (Sheet::new(seed), ChaCha8Rng::seed_from_u64(seed));
         for step in 0..45 {
