@@ -139,8 +139,11 @@ impl<'a> Adjustment<'a> {
         }
         let collapsed = collapsed(doc, &scope, &network);
         let mut adjustment = Self { doc, scope, network, junctions, collapsed };
+        // Each rank test costs as much as the network is large, so far from the edit only what has ceased to hold is tried.
+        let near = constraints_of(adjustment.doc, adjustment.scope.nearest());
         for id in constraints_of(adjustment.doc, &adjustment.scope.free) {
-            if adjustment.doc.constraints[id].status == Status::Redundant {
+            let Constraint { relation, status, .. } = adjustment.doc.constraints[id];
+            if status == Status::Redundant && (near.binary_search(&id).is_ok() || !adjustment.network.holds(relation)) {
                 adjustment.retry(id, |_, _| true);
             }
         }

@@ -32,7 +32,7 @@ impl<'a, 'd> Relating<'a, 'd> {
     pub fn run(adjustment: &'a mut Adjustment<'d>, new: &'a [LineId], settings: &'a Settings) {
         let scope = &adjustment.scope;
         let mut subjects: Vec<Subject> =
-            scope.free.iter().chain(&scope.held).map(|&id| subject(adjustment, id)).collect();
+            scope.nearest().iter().chain(&scope.held).map(|&id| subject(adjustment, id)).collect();
         subjects.sort_by_key(|subject| subject.id);
         let constraints =
             constraints_of(adjustment.doc, &scope.free).into_iter().map(|id| adjustment.doc.constraints[id]);

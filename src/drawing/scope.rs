@@ -17,7 +17,7 @@ const NEAREST: usize = 24;
 const HUB: usize = 40;
 
 pub struct Scope {
-    /// The lines that may move.
+    /// The lines that may move, the nearest first.
     pub free: Vec<LineId>,
     /// The lines that were reached but must stay put.
     pub held: Vec<LineId>,
@@ -36,6 +36,11 @@ impl Scope {
         let movable = |hold| hold == Hold::Free;
         let all = Self::grow(doc, seeds, NEIGHBOURHOOD.max(seeds.len()), 2 * NEIGHBOURHOOD, movable);
         if all.whole { all } else { Self::grow(doc, seeds, NEAREST.max(seeds.len()), HUB, movable) }
+    }
+
+    /// The free lines near enough to the edit for their relations to be looked at.
+    pub fn nearest(&self) -> &[LineId] {
+        &self.free[..self.free.len().min(3 * NEIGHBOURHOOD)]
     }
 
     /// Whether it is all of a component that is small enough for every relation in it to be looked at.

@@ -162,8 +162,12 @@ fn give_up(doc: &mut Document, lines: &[LineId], joined: &Joined) {
 
 /// Whether a line that is held to save time has been prolonged to where it no longer fits its marks.
 fn has_drifted(doc: &Document, id: LineId) -> bool {
+    /// Where the constraints hold a line off its marks, no adjustment helps, so it is asked only every so many marks.
+    const EVERY: usize = 8;
     let line = &doc.lines[id];
-    line.hold == Hold::Free && line.seen().ends.iter().any(|end| line.axis.across(end.point).abs() > line.seen().sigma)
+    line.hold == Hold::Free
+        && line.marks.all().len().is_multiple_of(EVERY)
+        && line.seen().ends.iter().any(|end| line.axis.across(end.point).abs() > line.seen().sigma)
 }
 
 /// Drops what was inferred about the open lines at a refused junction, other than their junctions; what still passes

@@ -127,40 +127,32 @@ fn figure(kind: Kind) -> &'static [&'static [(f32, f32)]] {
     }
 }
 
-/// One path for each look, since every path costs the software renderer a pass of its own.
 pub fn draw(frame: &mut Frame, glyphs: &[Glyph]) {
-    let looks = [
-        (Some(Status::Redundant), ink::REDUNDANT, 0.9),
-        (Some(Status::Required), ink::REQUIRED, 1.4),
-        (Some(Status::Conflicting), ink::TROUBLE, 1.6),
-        (None, ink::SELECTED, 1.6),
-    ];
-    for (status, colour, width) in looks {
-        let alike = glyphs.iter().filter(|glyph| status == (!glyph.selected).then_some(glyph.status));
-        if alike.clone().next().is_some() {
-            let path = outline(alike.clone());
-            frame.stroke(&path, stroke(ink::HALO, width + 1.8));
-            frame.fill(
-                &outline(alike.filter(|glyph| glyph.status == Status::Required && figure(glyph.kind)[0].len() > 2)),
-                colour,
-            );
-            frame.stroke(&path, stroke(colour, width));
-        }
-    }
-}
-
-fn outline<'a>(glyphs: impl Iterator<Item = &'a Glyph>) -> Path {
-    Path::new(|path| {
-        for Glyph { kind, selected, at, along, .. } in glyphs {
-            let along = *along * if *selected { 1.5 * RADIUS } else { RADIUS };
-            let place = |&(x, y): &(f32, f32)| *at + along * x + Vector::new(-along.y, along.x) * y;
-            for points in figure(*kind) {
+    for glyph in glyphs {
+        let radius = if glyph.selected { 1.5 * RADIUS } else { RADIUS };
+        let place = |&(x, y): &(f32, f32)| {
+            glyph.at + glyph.along * (x * radius) + Vector::new(-glyph.along.y, glyph.along.x) * (y * radius)
+        };
+        let closed = figure(glyph.kind)[0].len() > 2;
+        let path = Path::new(|path| {
+            for points in figure(glyph.kind) {
                 path.move_to(place(&points[0]));
                 points[1..].iter().for_each(|point| path.line_to(place(point)));
-                if points.len() > 2 {
-                    path.close();
-                }
             }
+            if closed {
+                path.close();
+            }
+        });
+        let (colour, width) = match glyph.status {
+            _ if glyph.selected => (ink::SELECTED, 1.6),
+            Status::Required => (ink::REQUIRED, 1.4),
+            Status::Conflicting => (ink::TROUBLE, 1.6),
+            _ => (ink::REDUNDANT, 0.9),
+        };
+        frame.stroke(&path, stroke(ink::HALO, width + 1.8));
+        if closed && glyph.status == Status::Required {
+            frame.fill(&path, colour);
         }
-    })
+        frame.stroke(&path, stroke(colour, width));
+    }
 }

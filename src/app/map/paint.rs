@@ -40,8 +40,7 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         if shows(Overlay::Faces) {
             let roofs =
                 doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
-            let planes: Vec<_> = roofs.flat_map(|face| doc.plane(face).polygons).collect();
-            pen.fill(planes.iter().flat_map(|plane| plane.rings()), ink::ROOF);
+            roofs.flat_map(|face| doc.plane(face).polygons).for_each(|polygon| pen.fill(polygon.rings(), ink::ROOF));
         }
         features(pen, doc);
         if shows(Overlay::Confidence) {
