@@ -122,6 +122,7 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
                     line: seen().line,
                     segment: seen().segment(),
                     sigma: line.seen().sigma,
+                    turned_in: turned_in(doc, tips, other),
                 });
             }
         }
@@ -139,6 +140,17 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
     let passing: Vec<Passing> = passing.into_values().collect();
     let grouping = Grouping { ends, passing: &passing, forbidden: &forbidden, significance: settings.significance };
     grouping.sites(&bundles(doc, tips))
+}
+
+/// Which of `tips` are corners of strokes whose next side merged into the middle of `line`.
+fn turned_in(doc: &Document, tips: &[Tip], line: LineId) -> Vec<usize> {
+    let on = &doc.lines[line];
+    let all =
+        on.marks.all().iter().flat_map(|mark| mark.corners.into_iter().flatten().map(|corner| (mark.stroke, corner)));
+    let inner: Vec<_> = all.filter(|corner| !on.seen().corners.iter().any(|end| end.contains(corner))).collect();
+    let turns_in =
+        |&at: &usize| doc.lines[tips[at].0].seen().corners[tips[at].1].iter().any(|corner| inner.contains(corner));
+    (0..tips.len()).filter(turns_in).collect()
 }
 
 /// The ends that stay together: those of one corner of a stroke, and those of a junction in finished work.

@@ -18,6 +18,8 @@ const ALONE: f64 = 4.0;
 const THROUGH: f64 = 8.0;
 /// It saves that in full this many standard deviations from the line's end. Closer to, it is rather at that end.
 const WELL_INSIDE: f64 = 3.0;
+/// What it saves besides if a stroke turned into the line there: the corner was drawn, whatever the test says.
+const TURNED_IN: f64 = 60.0;
 /// An end meets a passing line only at an angle with at least this sine.
 const GRAZING: f64 = 0.2;
 /// An end that meets nothing may have overshot or stopped short by this share of its line,
@@ -36,13 +38,15 @@ pub struct End {
 }
 
 /// A line that sites may lie on.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Passing {
     pub id: LineId,
     pub line: UncertainLine,
     pub segment: Segment,
     /// The hand's standard deviation.
     pub sigma: f64,
+    /// The ends whose strokes turned a corner into this line, and went on along it.
+    pub turned_in: Vec<usize>,
 }
 
 /// Where some ends meet each other or passing lines, or where one end stays alone.
@@ -189,12 +193,13 @@ impl Grouping<'_> {
             let (offset, squares) = evidence.solve();
             let (point, cost) = (origin + offset, squares + price + if lines.len() == 1 { scale * ALONE } else { 0.0 });
             let options = self.passing.iter().filter(|passing| !lines.contains(&passing.id)).filter_map(|passing| {
-                let Passing { id, line, segment, sigma } = *passing;
+                let Passing { id, line, segment, sigma, .. } = *passing;
+                let drawn = if passing.turned_in.iter().any(|end| ends.contains(end)) { TURNED_IN } else { 0.0 };
                 let with = evidence.with(line.axis.normal(), -line.axis.across(origin), line.variance_at(point));
                 let (offset, squares) = with.solve();
                 let [from, at, to] = [segment.0, origin + offset, segment.1].map(|point| line.axis.along(point));
                 let inside = (at - from).min(to - at);
-                let price = price - scale * THROUGH * (inside / (WELL_INSIDE * sigma)).min(1.0);
+                let price = price - drawn - scale * THROUGH * (inside / (WELL_INSIDE * sigma)).min(1.0);
                 let better = inside > 0.0
                     && squares + price < cost
                     && seen().any(|end| end.direction.cross(line.axis.direction).abs() > GRAZING)
