@@ -157,6 +157,16 @@ fn walls_that_lie_on_one_another_bound_their_faces_once() {
 }
 
 #[test]
+fn outline_closes_between_two_neighbours_that_do_not_touch() {
+    let mut sheet = Sheet::new(0);
+    sheet.draw(exact(&[(-200.0, -150.0), (200.0, -150.0), (200.0, 0.0), (-200.0, 0.0), (-200.0, -150.0)]));
+    sheet.draw(exact(&[(-150.0, 10.0), (0.0, 10.0), (0.0, 200.0), (-150.0, 200.0), (-150.0, 10.0)]));
+    sheet.draw(exact(&[(1.0, 200.0), (1.0, 3.0), (380.0, 3.0), (380.0, 200.0), (1.0, 200.0)]));
+    assert!(sheet.doc().face_at(Point::new(150.0, 100.0)).is_some());
+    sheet.assert_exact();
+}
+
+#[test]
 fn dormer_is_a_plane_until_it_is_marked_a_courtyard() {
     let mut sheet = Sheet::with_house(1);
     let whole = sheet.footprints()[0].area();
