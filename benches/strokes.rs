@@ -94,3 +94,24 @@ fn village(bencher: Bencher, snap: bool) {
     let project = Project::on_image(data.join("village.tif"), &options).expect("the sample is there");
     time_the_last(bencher, project, &Stroke::read_all(data.join("village.strokes.json")).expect("the sample is there"));
 }
+
+/// One stroke of each kind on an empty sheet, recognised, tidied and made a face. The slowest sample is the figure
+/// that matters: of these 200 hands, it bounds the 99th percentile.
+#[divan::bench(args = ["circle", "ellipse", "apse", "road", "spiral"], sample_size = 1, sample_count = 200)]
+fn recognize(bencher: Bencher, figure: &str) {
+    let course = (0..=200).map(|at| {
+        let (share, turn) = (f64::from(at) / 200.0, std::f64::consts::TAU * f64::from(at) / 200.0);
+        match figure {
+            "circle" => Point::new(150.0 * turn.cos(), 150.0 * turn.sin()),
+            "ellipse" => Point::new(260.0 * turn.cos(), 110.0 * turn.sin()),
+            "apse" if at == 0 || at >= 199 => Point::new(-300.0, if at == 199 { 90.0 } else { -90.0 }),
+            "apse" => Point::new(90.0 * (turn / 2.0).sin(), -90.0 * (turn / 2.0).cos()),
+            "road" => Point::new(900.0 * share, 90.0 * (2.0 * turn).sin()),
+            _ => (kurbo::Vec2::from_angle(2.5 * turn) * (40.0 + 200.0 * share)).to_point(),
+        }
+    });
+    let (course, hand) = (Vec::from_iter(course), std::cell::RefCell::new(Hand::new(1, 2.0, 1.0)));
+    bencher
+        .with_inputs(|| (sheet(), stroke(hand.borrow_mut().along(&course))))
+        .bench_local_refs(|(project, stroke)| project.draw(stroke).expect("the stroke is sound"));
+}

@@ -30,10 +30,11 @@ mod infer;
 mod project;
 mod raster;
 mod solve;
+mod words;
 
 pub use cli::run;
 pub use error::Error;
-pub use fit::Ignored;
+pub use fit::{Family, Ignored};
 pub use formats::{ExportOptions, Layer, Stroke};
 pub use infer::{Kind, Profile};
 pub use project::{Options, Project};

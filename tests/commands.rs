@@ -91,8 +91,12 @@ fn project_exports_what_was_traced_even_without_its_image() {
 }
 
 #[test]
-fn project_of_format_one_opens_whole() {
-    let (folder, fixture) = (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1"));
+fn project_of_every_format_opens_whole() {
+    (1..=2).for_each(opens_whole);
+}
+
+fn opens_whole(format: u32) {
+    let (folder, fixture) = (Folder::new(), format!("{}/tests/fixtures/format-{format}", env!("CARGO_MANIFEST_DIR")));
     std::fs::copy(format!("{fixture}.eaves"), folder.path("old.eaves")).unwrap();
     folder.succeed(&["export", "old.eaves", "-o", "old.geojson"]);
     let expected: serde_json::Value =
@@ -170,7 +174,7 @@ fn wrong_usage_ends_with_two() {
 fn full_disk_leaves_the_old_output_whole() {
     let folder = Folder::new();
     trace_village(&folder, &["-o", "village.eaves"]);
-    for name in ["out.geojson", "out.shp", "out.gpkg", "out.fgb", "out.eaves"] {
+    for name in ["out.geojson", "out.shp", "out.gpkg", "out.fgb", "out.dxf", "out.svg", "out.pdf", "out.eaves"] {
         folder.succeed(&["export", "village.eaves", "-o", name]);
         let before = folder.read(name);
         // No file may grow beyond a kilobyte, which is how a full disk looks to a program.

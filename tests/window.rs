@@ -66,6 +66,28 @@ fn draw_drag_undo_reopen_and_export() {
 }
 
 #[test]
+fn round_building_is_drawn_resized_and_made_an_ellipse() {
+    let desk = Desk::new();
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);
+    let rim = Vec::from_iter(
+        (0..=92).map(|at| Point::new(500.0, 400.0) + kurbo::Vec2::from_angle(f64::from(at) * 0.07) * 100.0),
+    );
+    desk.xdotool(&drag(1, &Hand::new(3, 1.0, 1.0).along(&rim).points));
+    let kind = |wanted: &str| {
+        eventually(wanted, || {
+            desk.folder.succeed(&["export", "work.eaves", "-o", "now.geojson", "--layer", "curves", "--force"]);
+            (desk.folder.json("now.geojson")["features"][0]["properties"]["kind"] == wanted).then_some(())
+        });
+    };
+    kind("circle");
+    let drawn = desk.buildings("a building", |buildings| buildings.len() == 1);
+    desk.xdotool(&drag(3, &[[600.0, 400.0], [620.0, 400.0], [650.0, 400.0]]));
+    desk.buildings("the rim to move", |it| (perimeter(&it[0]) / perimeter(&drawn[0]) - 1.5).abs() < 0.03);
+    desk.xdotool(&format!("{} key shift+e", click(500.0, 400.0)));
+    kind("ellipse");
+}
+
+#[test]
 fn corners_are_clicked_and_a_building_is_selected_and_deleted() {
     let desk = Desk::new();
     let _window = desk.open("tiny-skia", &[&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);

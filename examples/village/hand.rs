@@ -51,6 +51,33 @@ impl Hand {
                 pair[0] + span * along + span.normalize().turn_90() * across
             }));
         }
+        self.drawn(&screen)
+    }
+
+    /// One smooth stroke along a fine polyline, at an even speed. Its aim drifts slowly, and it wavers about that.
+    #[allow(dead_code, reason = "not everything that borrows this hand draws curves")]
+    pub fn along(&mut self, course: &[Point]) -> Drawn {
+        let mut walked = vec![0.0];
+        course
+            .windows(2)
+            .for_each(|pair| walked.push(walked[walked.len() - 1] + pair[0].distance(pair[1]) * self.zoom));
+        let length = walked[walked.len() - 1];
+        let waves = [(0.6, 0.4), (0.4, 1.1), (0.25, 2.3), (0.15, 4.7)]
+            .map(|(share, turns)| (self.miss() * share, self.miss() * share, turns));
+        let samples = (20.0 + length / 4.0) as usize;
+        let screen = (0..=samples).map(|sample| {
+            let share = sample as f64 / samples as f64;
+            let at = walked.partition_point(|&it| it <= share * length).clamp(1, course.len() - 1);
+            let on = course[at - 1].lerp(course[at], (share * length - walked[at - 1]) / (walked[at] - walked[at - 1]));
+            let drift = waves
+                .iter()
+                .map(|&(a, b, turns)| a * (2.0 * PI * turns * share).cos() + b * (2.0 * PI * turns * share).sin());
+            drift.fold((on.to_vec2() * self.zoom).to_point(), |point, wave| point + wave)
+        });
+        self.drawn(&screen.collect::<Vec<_>>())
+    }
+
+    fn drawn(&self, screen: &[Point]) -> Drawn {
         Drawn {
             times: (0..screen.len()).map(|sample| sample as f64 * SAMPLE_MS).collect(),
             points: screen.iter().map(|point| [point.x, point.y].map(|value| value.round() / self.zoom)).collect(),

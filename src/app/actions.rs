@@ -8,7 +8,7 @@ use super::command::Command;
 use super::dialog::{Dialog, Purpose};
 use super::selection::Selection;
 use super::{App, Message, Status};
-use crate::drawing::{Cover, Hold};
+use crate::drawing::{Cover, Entity, Hold};
 use crate::infer::Kind;
 
 /// One press of a key zooms by this factor, or pans by this many pixels.
@@ -55,10 +55,11 @@ impl App {
     pub(super) fn is_enabled(&self, command: Command) -> bool {
         let (drawing, selection) = (&self.project.drawing, &self.selection);
         let buildings = || selection.faces.iter().map(|&face| drawing.doc().faces[face].building);
-        let drawn = !selection.lines.is_empty() || !selection.faces.is_empty();
+        let (count, curved) = (selection.entities.len(), selection.entities.iter().any(|it| it.curve().is_some()));
+        let drawn = count > 0 || !selection.faces.is_empty();
         match command {
             Command::New | Command::Open | Command::AddImagery | Command::AddReference | Command::AddEditable => true,
-            Command::Quit | Command::Dark | Command::Shortcuts => true,
+            Command::Recognize | Command::Quit | Command::Dark | Command::Shortcuts => true,
             _ if self.welcome => false,
             Command::Undo => drawing.can_undo() || self.gestures.is_clicking(),
             Command::Redo => drawing.can_redo(),
@@ -66,14 +67,19 @@ impl App {
             Command::Paste => self.clipboard.is_some(),
             Command::Delete => drawn || !selection.constraints.is_empty() || !selection.features.is_empty(),
             Command::ZoomSelection => !selection.is_empty(),
-            Command::Auxiliary => !selection.lines.is_empty(),
+            Command::Auxiliary => count > 0,
+            Command::Recast(_) => count > 0 || selection.faces.len() == 1,
             Command::Courtyard => !selection.faces.is_empty(),
             Command::Join => buildings().any(|building| Some(building) != buildings().next()),
             Command::Separate => buildings()
                 .any(|building| drawing.doc().faces_of(building).iter().any(|face| !selection.faces.contains(face))),
-            Command::Constrain(Kind::Orthogonal | Kind::Diagonal) => selection.lines.len() == 2,
-            Command::Constrain(Kind::EqualSpacing | Kind::EqualAngles) => selection.lines.len() == 3,
-            Command::Constrain(_) => selection.lines.len() > 1,
+            Command::Constrain(Kind::Horizontal | Kind::Vertical) => count == 1 || (count > 1 && !curved),
+            Command::Constrain(Kind::Tangent | Kind::Concentric | Kind::EqualRadius) => count == 2 && curved,
+            Command::Constrain(Kind::Orthogonal | Kind::Parallel) if curved => count == 2,
+            Command::Constrain(_) if curved => false,
+            Command::Constrain(Kind::Orthogonal | Kind::Diagonal) => count == 2,
+            Command::Constrain(Kind::EqualSpacing | Kind::EqualAngles) => count == 3,
+            Command::Constrain(_) => count > 1,
             _ => true,
         }
     }
@@ -88,12 +94,13 @@ impl App {
             Command::Table => self.preferences.table,
             Command::Dark => self.preferences.dark,
             Command::Lock => {
-                let walls = selection.faces.iter().flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.line);
+                let walls = selection.faces.iter().flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.on);
                 self.is_enabled(command)
-                    && walls.chain(selection.lines.iter().copied()).all(|line| doc.lines[line].hold == Hold::Locked)
+                    && walls.chain(selection.entities.iter().copied()).all(|it| doc.hold(it) == Hold::Locked)
             }
-            Command::Auxiliary => {
-                self.is_enabled(command) && selection.lines.iter().all(|&line| doc.lines[line].auxiliary)
+            Command::Auxiliary => self.is_enabled(command) && selection.entities.iter().all(|&it| doc.is_auxiliary(it)),
+            Command::Recast(kind) => {
+                selection.entities.len() == 1 && selection.entities.iter().all(|&it| doc.shape(it).kind() == kind)
             }
             Command::Courtyard => {
                 self.is_enabled(command)
@@ -117,6 +124,7 @@ impl App {
             Command::AddImagery => return self.ask(Purpose::Imagery),
             Command::AddReference => return self.ask(Purpose::Reference),
             Command::AddEditable => return self.ask(Purpose::Editable),
+            Command::Recognize => return self.ask(Purpose::Recognize),
             Command::SaveAs => return self.ask(Purpose::SaveAs),
             Command::Export => return self.ask(Purpose::Export),
             Command::Quit => return self.quit(),
@@ -139,8 +147,8 @@ impl App {
 
     fn edit(&mut self, command: Command, on: bool) {
         let (drawing, selection) = (&mut self.project.drawing, &self.selection);
-        let (lines, faces) =
-            (Vec::from_iter(selection.lines.iter().copied()), Vec::from_iter(selection.faces.iter().copied()));
+        let (entities, faces) =
+            (Vec::from_iter(selection.entities.iter().copied()), Vec::from_iter(selection.faces.iter().copied()));
         let mut outcome = Ok(());
         match command {
             Command::Undo if self.gestures.is_clicking() => self.gestures.take_back_click(),
@@ -149,11 +157,11 @@ impl App {
             Command::SelectAll => {
                 self.selection = Selection::within(drawing.doc(), drawing.doc().bounds().unwrap_or_default())
             }
-            Command::Copy => self.clipboard = drawing.doc().copy(&lines, &faces),
+            Command::Copy => self.clipboard = drawing.doc().copy(&entities, &faces),
             Command::Paste => {
                 let place = self.map.view.to_ground(self.gestures.cursor.unwrap_or(self.map.view.middle()));
                 let pasted = self.clipboard.as_ref().map(|clipboard| drawing.paste(clipboard, place));
-                self.selection = Selection::of_lines(drawing.doc(), &pasted.unwrap_or_default());
+                self.selection = Selection::of_entities(drawing.doc(), &pasted.unwrap_or_default());
             }
             Command::Delete => {
                 let (constraints, features) = (
@@ -161,15 +169,26 @@ impl App {
                     Vec::from_iter(selection.features.iter().copied()),
                 );
                 outcome = drawing
-                    .delete(&constraints, &lines, &faces, &features)
+                    .delete(&constraints, &entities, &faces, &features)
                     .map(|()| self.selection = Selection::default());
             }
-            Command::Lock => drawing.set_locked(&selection.all_lines(drawing.doc()), on),
-            Command::Auxiliary => drawing.set_auxiliary(&lines, on),
+            Command::Lock => drawing.set_locked(&selection.all_entities(drawing.doc()), on),
+            Command::Auxiliary => drawing.set_auxiliary(&entities, on),
             Command::Courtyard => drawing.set_courtyard(&faces, on),
             Command::Join => outcome = drawing.join(&faces),
             Command::Separate => outcome = drawing.separate(&faces),
-            Command::Constrain(kind) => outcome = drawing.constrain(kind, &lines),
+            Command::Constrain(kind) => {
+                outcome = match Entity::sort(&entities) {
+                    (lines, curves) if curves.is_empty() => drawing.constrain(kind, &lines),
+                    _ => drawing.tie(kind, &entities),
+                }
+            }
+            Command::Recast(kind) => {
+                let recast = drawing.recast(&selection.to_recast(drawing.doc()), kind);
+                outcome = recast.map(|new| {
+                    self.selection = Selection { entities: new.into_iter().collect(), ..Selection::default() }
+                });
+            }
             _ => {}
         }
         self.report(outcome);

@@ -13,7 +13,11 @@ const BAR_HEIGHT: f32 = 36.0;
 const MARGIN: f32 = 6.0;
 
 fn menu_width(menu: Menu) -> f32 {
-    if menu == Menu::Constrain { 78.0 } else { 48.0 }
+    match menu {
+        Menu::Constrain => 78.0,
+        Menu::Shape => 56.0,
+        _ => 48.0,
+    }
 }
 
 pub fn divider<'a>() -> Element<'a, Message> {

@@ -5,6 +5,7 @@ use iced::keyboard::key::Named;
 use iced::keyboard::{Key, Modifiers};
 
 use super::preferences::Overlay;
+use crate::geometry::ShapeKind;
 use crate::infer::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +15,7 @@ pub enum Command {
     AddImagery,
     AddReference,
     AddEditable,
+    Recognize,
     SaveAs,
     Export,
     Quit,
@@ -29,6 +31,7 @@ pub enum Command {
     Join,
     Separate,
     Constrain(Kind),
+    Recast(ShapeKind),
     Snap,
     ZoomIn,
     ZoomOut,
@@ -46,6 +49,7 @@ pub enum Command {
 pub enum Menu {
     File,
     Edit,
+    Shape,
     Constrain,
     View,
     Help,
@@ -54,18 +58,30 @@ pub enum Menu {
 use Command::*;
 
 impl Menu {
-    pub const ALL: [Self; 5] = [Self::File, Self::Edit, Self::Constrain, Self::View, Self::Help];
+    pub const ALL: [Self; 6] = [Self::File, Self::Edit, Self::Shape, Self::Constrain, Self::View, Self::Help];
 
     /// In groups.
     pub fn commands(self) -> &'static [&'static [Command]] {
         match self {
-            Self::File => &[&[New, Open], &[AddImagery, AddReference, AddEditable], &[SaveAs, Export], &[Quit]],
+            Self::File => {
+                &[&[New, Open], &[AddImagery, AddReference, AddEditable, Recognize], &[SaveAs, Export], &[Quit]]
+            }
             Self::Edit => &[
                 &[Undo, Redo],
                 &[Copy, Paste, Delete, SelectAll],
                 &[Lock, Auxiliary, Courtyard],
                 &[Join, Separate],
                 &[Snap],
+            ],
+            Self::Shape => &[
+                &[Recast(ShapeKind::Line), Recast(ShapeKind::Spline)],
+                &[
+                    Recast(ShapeKind::Circle),
+                    Recast(ShapeKind::Arc),
+                    Recast(ShapeKind::Ellipse),
+                    Recast(ShapeKind::EllipticalArc),
+                ],
+                &[Recast(ShapeKind::Parabola), Recast(ShapeKind::Hyperbola)],
             ],
             Self::Constrain => &[
                 &[
@@ -75,6 +91,8 @@ impl Menu {
                     Constrain(Kind::Collinear),
                 ],
                 &[Constrain(Kind::Concurrent), Constrain(Kind::EqualSpacing), Constrain(Kind::EqualAngles)],
+                &[Constrain(Kind::Horizontal), Constrain(Kind::Vertical)],
+                &[Constrain(Kind::Tangent), Constrain(Kind::Concentric), Constrain(Kind::EqualRadius)],
             ],
             Self::View => &[
                 &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection, NextProblem],
@@ -109,6 +127,7 @@ impl Command {
             AddImagery => ("Add imagery…", &["Ctrl+I"]),
             AddReference => ("Add a reference layer…", &["Ctrl+R"]),
             AddEditable => ("Add a layer for editing…", &["Ctrl+Shift+O"]),
+            Recognize => ("Recognize curves in a file…", &[]),
             SaveAs => ("Save as…", &["Ctrl+S", "Ctrl+Shift+S"]),
             Export => ("Export…", &["Ctrl+E"]),
             Quit => ("Quit", &["Ctrl+Q"]),
@@ -129,7 +148,20 @@ impl Command {
             Constrain(Kind::Diagonal) => ("Make 45°", &[]),
             Constrain(Kind::Collinear) => ("Put on one line", &[]),
             Constrain(Kind::EqualSpacing) => ("Space equally", &[]),
+            Constrain(Kind::Horizontal) => ("Make horizontal", &[]),
+            Constrain(Kind::Vertical) => ("Make vertical", &[]),
+            Constrain(Kind::Tangent) => ("Make tangent", &["G"]),
+            Constrain(Kind::Concentric) => ("Make concentric", &[]),
+            Constrain(Kind::EqualRadius) => ("Make radii equal", &[]),
             Constrain(_) => ("Make angles equal", &[]),
+            Recast(ShapeKind::Line) => ("Make it a line", &["Shift+L"]),
+            Recast(ShapeKind::Arc) => ("Make it an arc", &["Shift+A"]),
+            Recast(ShapeKind::Circle) => ("Make it a circle", &["Shift+C"]),
+            Recast(ShapeKind::EllipticalArc) => ("Make it an elliptical arc", &[]),
+            Recast(ShapeKind::Ellipse) => ("Make it an ellipse", &["Shift+E"]),
+            Recast(ShapeKind::Parabola) => ("Make it a parabola", &[]),
+            Recast(ShapeKind::Hyperbola) => ("Make it a hyperbola", &[]),
+            Recast(ShapeKind::Spline) => ("Make it a spline", &["Shift+S"]),
             Snap => ("Snap to the image", &["S"]),
             ZoomIn => ("Zoom in", &["+", "=", "Shift+="]),
             ZoomOut => ("Zoom out", &["-"]),
@@ -159,11 +191,11 @@ impl Command {
             Redo => "There is nothing to redo.",
             Paste => "Copy something first.",
             Copy | Delete | Lock | ZoomSelection => "Select something first.",
-            Auxiliary => "Select a line first.",
+            Auxiliary | Recast(_) => "Select a line or a curve first.",
             Courtyard => "Select a plane first.",
             Join => "Select two buildings or more first.",
             Separate => "Select some of a building's planes first: click the building, and then a plane.",
-            Constrain(_) => "Select the lines first, with Shift+click.",
+            Constrain(_) => "Select the lines or curves first, with Shift+click.",
             _ => "Open something first.",
         }
     }

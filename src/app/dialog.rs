@@ -4,7 +4,8 @@
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use iced::widget::{
-    Column, Row, button, center, column, container, opaque, operation, row, scrollable, space, text, text_input,
+    Column, Row, button, center, checkbox, column, container, opaque, operation, row, scrollable, space, text,
+    text_input,
 };
 use iced::{Center, Element, Fill, Task};
 
@@ -15,8 +16,16 @@ use crate::raster::Address;
 
 const PATH_FIELD: &str = "path";
 const MOST_LISTED: usize = 200;
-const FORMATS: [(&str, &str); 4] =
-    [("GeoJSON", "geojson"), ("Shapefile", "shp"), ("GeoPackage", "gpkg"), ("FlatGeobuf", "fgb")];
+const FORMATS: [(&str, &str); 8] = [
+    ("GeoJSON", "geojson"),
+    ("Shapefile", "shp"),
+    ("GeoPackage", "gpkg"),
+    ("FlatGeobuf", "fgb"),
+    ("DXF", "dxf"),
+    ("SVG", "svg"),
+    ("PDF", "pdf"),
+    ("EPS", "eps"),
+];
 /// Files that only accompany another.
 const SIDECARS: [&str; 14] =
     ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "tfw", "jgw", "pgw", "wld", "ovr", "aux", "eaves-journal"];
@@ -27,6 +36,7 @@ pub enum Purpose {
     Imagery,
     Reference,
     Editable,
+    Recognize,
     SaveAs,
     Export,
     /// The image of this layer, which has moved.
@@ -53,6 +63,11 @@ impl Purpose {
                 "Its attributes are kept, and what you do not touch is exported unchanged.",
                 "Add",
             ),
+            Self::Recognize => (
+                "Recognize curves in a file",
+                "Polylines from a vector file, or from a CSV with columns x and y, become lines, circles, conics and splines.",
+                "Recognize",
+            ),
             Self::SaveAs => ("Save as", "Every edit is written to this project from now on.", "Save"),
             Self::Export => (
                 "Export",
@@ -76,6 +91,9 @@ pub struct Prompt {
     /// None for the default of the format.
     pub layer: Option<Layer>,
     pub crs: String,
+    pub flatness: String,
+    /// Whether the points to recognize are in no order.
+    pub unordered: bool,
     /// Whether the user has been told that the file exists.
     pub replace: bool,
     pub error: Option<String>,
@@ -94,6 +112,8 @@ pub enum Message {
     Picked(PathBuf),
     Layer(Option<Layer>),
     Crs(String),
+    Flatness(String),
+    Unordered(bool),
     Browse,
     Submit,
     Close,
@@ -178,7 +198,17 @@ impl Prompt {
             theme::primary(if self.replace { "Replace" } else { verb }, Some(Message::Submit)),
         ];
         let error = self.error.as_ref().map(|error| text(error).style(text::warning));
-        let options = (self.purpose == Purpose::Export).then(|| self.view_export_options());
+        let options = match self.purpose {
+            Purpose::Export => Some(self.view_export_options()),
+            Purpose::Recognize => Some(
+                checkbox(self.unordered)
+                    .label("The points are in no order")
+                    .size(14)
+                    .on_toggle(Message::Unordered)
+                    .into(),
+            ),
+            _ => None,
+        };
         column![theme::heading(title), theme::muted(help), field, list, options, error, buttons.spacing(8)]
             .spacing(10)
             .width(580)
@@ -199,7 +229,7 @@ impl Prompt {
             ("Buildings", Some(Layer::Buildings)),
             ("Roof planes", Some(Layer::Planes)),
             ("Faces", Some(Layer::Faces)),
-            ("Lines", Some(Layer::Curves)),
+            ("Curves", Some(Layer::Curves)),
         ];
         let chosen = self.layer.or((!package).then_some(Layer::Buildings));
         let layers = layers
@@ -211,10 +241,16 @@ impl Prompt {
             .on_submit(Message::Submit);
         let line =
             |label, content: Element<'static, Message>| row![theme::muted(label).width(56), content].align_y(Center);
+        let flatness =
+            text_input("how far from a curve its polyline may stray; by default, out of sight", &self.flatness)
+                .on_input(Message::Flatness)
+                .on_submit(Message::Submit);
+        let is_gis = matches!(Format::of(&path), Ok(Format::Gis(_)));
         column![
             line("Format", Row::from_iter(formats).into()),
-            line("Layer", Row::from_iter(layers).into()),
-            line("CRS", crs.into())
+            is_gis.then(|| line("Layer", Row::from_iter(layers).into())),
+            (is_gis || Format::of(&path) == Ok(Format::Dxf)).then(|| line("CRS", crs.into())),
+            line("Flatness", flatness.into())
         ]
         .spacing(6)
         .into()
@@ -249,6 +285,8 @@ impl App {
             entries: Vec::new(),
             layer: None,
             crs: String::new(),
+            flatness: String::new(),
+            unordered: false,
             replace: false,
             error: None,
         };
@@ -271,6 +309,8 @@ impl App {
             }
             Message::Layer(layer) => prompt.layer = layer,
             Message::Crs(crs) => prompt.crs = crs,
+            Message::Flatness(flatness) => prompt.flatness = flatness,
+            Message::Unordered(unordered) => prompt.unordered = unordered,
             Message::Browse => {
                 let chooser =
                     rfd::AsyncFileDialog::new().set_title(prompt.purpose.words().0).set_directory(prompt.folder());

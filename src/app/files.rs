@@ -8,7 +8,7 @@ use super::command::Command;
 use super::dialog::{Dialog, Prompt, Purpose};
 use super::{App, Status};
 use crate::error::{Blame, Error, Result};
-use crate::formats::{ExportOptions, extension, vector};
+use crate::formats::{ExportOptions, delimited, extension, vector};
 use crate::project::{Project, recovery};
 use crate::raster::Address;
 
@@ -52,8 +52,7 @@ impl App {
             Some(path) if !is_project(path) => return Err(Error::at(path, "the name of a project ends in .eaves")),
             _ => {}
         }
-        let (images, vectors): (Vec<_>, Vec<_>) =
-            files.iter().partition(|path| !vector::EXTENSIONS.contains(&extension(path).as_str()));
+        let (images, vectors): (Vec<_>, Vec<_>) = files.iter().partition(|path| !vector::is_named(path));
         for path in images.into_iter().chain(vectors) {
             // The same command opens the same project again tomorrow, and must not add its files twice.
             let (setup, doc, name) = (&self.project.setup, self.project.drawing.doc(), Address::new(path).name());
@@ -139,6 +138,7 @@ impl App {
             Purpose::Open => self.open(&path),
             Purpose::Imagery => self.add_image(&path),
             Purpose::Reference | Purpose::Editable => self.import(&path, prompt.purpose == Purpose::Reference),
+            Purpose::Recognize => self.recognize(&path, prompt.unordered),
             Purpose::Locate(layer) => {
                 self.project.edit_layer(layer, |layer| layer.address = self.preferences.trust(Address::new(&path)))
             }
@@ -150,7 +150,17 @@ impl App {
             }
             Purpose::Export => {
                 let to_crs = Some(prompt.crs.trim()).filter(|crs| !crs.is_empty()).map(str::parse).transpose()?;
-                self.project.export(&[&path], &ExportOptions { layer: prompt.layer, to_crs, force: prompt.replace })?;
+                let flatness = Some(prompt.flatness.trim()).filter(|typed| !typed.is_empty()).map(|typed| {
+                    delimited::number(typed)
+                        .ok_or_else(|| Error::new(format!("The flatness “{typed}” is not a number.")))
+                });
+                let options = ExportOptions {
+                    layer: prompt.layer,
+                    to_crs,
+                    force: prompt.replace,
+                    flatness: flatness.transpose()?,
+                };
+                self.project.export(&[&path], &options)?;
                 (self.status, self.exported) = (Status::Done(format!("Exported to {}.", path.display())), Some(path));
                 Ok(())
             }
@@ -161,7 +171,7 @@ impl App {
     fn open(&mut self, path: &Path) -> Result<()> {
         if !is_project(path) {
             let mut project = Project::blank(&self.options)?;
-            match vector::EXTENSIONS.contains(&extension(path).as_str()) {
+            match vector::is_named(path) {
                 true => _ = project.import(path, false)?,
                 false => project.add_image(self.preferences.trust(Address::new(path)), self.options.crs.as_ref())?,
             }
@@ -192,7 +202,8 @@ impl App {
         match extension(path).as_str() {
             // A GeoPackage may hold either.
             "gpkg" => self.import(path, false).or_else(|error| self.add_image(path).map_err(|_| error)),
-            other if vector::EXTENSIONS.contains(&other) => self.import(path, false),
+            "csv" => self.recognize(path, false),
+            _ if vector::is_named(path) => self.import(path, false),
             _ => self.add_image(path),
         }
     }
@@ -207,6 +218,14 @@ impl App {
         let count = self.project.import(path, reference)?;
         self.status = Status::Done(format!("Features read from {}: {count}.", Address::new(path).name()));
         self.added(path);
+        Ok(())
+    }
+
+    fn recognize(&mut self, path: &Path, unordered: bool) -> Result<()> {
+        let count = self.project.recognize(path, self.options.crs.as_ref(), unordered)?;
+        self.status = Status::Done(format!("Polylines drawn from {}: {count}.", Address::new(path).name()));
+        (self.project.interactive, self.welcome) = (true, false);
+        self.zoom_to_all();
         Ok(())
     }
 

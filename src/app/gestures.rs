@@ -11,6 +11,7 @@ use super::selection::{Selection, Target};
 use super::{App, Status};
 use crate::drawing::{self, Handle, Stroke};
 use crate::geometry::{Point, Rect};
+use crate::words::capitalized;
 
 /// A press that strays less than this, in screen pixels, is a click.
 const CLICK_PX: f32 = 5.0;
@@ -241,21 +242,13 @@ impl App {
             self.project.draw_on_ground(stroke, false)
         });
         if let Ok(Some(ignored)) = drawn {
-            let hint = ignored.to_string();
-            self.status = Status::Warning(format!("{}{}.", hint[..1].to_uppercase(), &hint[1..]));
+            self.status = Status::Warning(format!("{}.", capitalized(&ignored.to_string())));
         }
     }
 
     pub(super) fn pointer_shape(&self) -> Interaction {
-        let over_selected = || {
-            let (selection, target) = (&self.selection, self.gestures.cursor.and_then(|at| self.target(at)));
-            match target {
-                Some(Target::Point(handle)) => selection.point == Some(handle),
-                Some(Target::Line(id)) => selection.lines.contains(&id),
-                Some(Target::Face(id)) => selection.faces.contains(&id),
-                _ => false,
-            }
-        };
+        let over_selected =
+            || self.gestures.cursor.and_then(|at| self.target(at)).is_some_and(|it| self.selection.holds(&it));
         match self.gestures.press.as_ref().map(|press| &press.gesture) {
             Some(Gesture::Panning | Gesture::Moving(_)) => Interaction::Grabbing,
             None if self.gestures.space => Interaction::Grab,

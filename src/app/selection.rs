@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::drawing::{ConstraintId, Cover, Document, FaceId, FeatureId, Handle, Item, Role};
+use crate::drawing::{ConstraintId, Cover, CurveId, Document, Entity, FaceId, FeatureId, Handle, Item, Role};
 use crate::geometry::{Point, Rect, Segment, bounds};
 use crate::solve::LineId;
 
@@ -12,6 +12,8 @@ pub enum Target {
     /// A corner, or an end that meets nothing.
     Point(Handle),
     Line(LineId),
+    /// With the parameter at which it was hit.
+    Curve(CurveId, f64),
     Face(FaceId),
     Feature(FeatureId),
 }
@@ -19,16 +21,22 @@ pub enum Target {
 impl Target {
     /// The smallest thing within `reach` of a point, other than a constraint's mark.
     pub fn at(doc: &Document, point: Point, reach: f64) -> Option<Self> {
-        let near: Vec<_> = doc.lines_near(Segment(point, point), reach).collect();
-        let tips = near.iter().flat_map(|&(id, line)| (0..2).map(move |end| (id, line, end)));
-        // On a line that is short on the screen, the line itself must stay within reach.
-        let tips = tips.map(|(id, line, end)| (line.segment.ends()[end].distance(point), id, line, end));
-        let tip = tips
-            .filter(|&(distance, _, line, _)| distance < reach.min(line.segment.length() / 3.0))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        let line = near.iter().min_by(|a, b| a.1.segment.distance(point).total_cmp(&b.1.segment.distance(point)));
-        (tip.map(|(_, id, line, end)| Self::Point(line.ends[end].map_or(Handle::End(id, end), Handle::Corner))))
-            .or(line.map(|&(id, _)| Self::Line(id)))
+        let near = doc.entities_within(Rect::from_points(point, point).inflate(reach, reach)).into_iter();
+        let near: Vec<_> = near.filter_map(|entity| Some((entity, doc.flat(entity).locate(point, reach)?))).collect();
+        let tips = near.iter().flat_map(|&(entity, _)| [(entity, 0), (entity, 1)]).filter_map(|(entity, end)| {
+            let (shape, junction) = (doc.shape(entity), entity.line().and_then(|id| doc.lines[id].ends[end]));
+            let is_handle = entity.line().is_some() || doc.open_end(entity, end).is_some();
+            let distance = shape.ends()[end].distance(point);
+            // On a line that is short on the screen, the line itself must stay within reach.
+            (is_handle && distance < reach.min(shape.length() / 3.0))
+                .then(|| (distance, junction.map_or(Handle::End(entity, end), Handle::Corner)))
+        });
+        let nearest = near.iter().min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|&(entity, (along, _))| match entity {
+            Entity::Line(id) => Self::Line(id),
+            Entity::Curve(id) => Self::Curve(id, along),
+        });
+        (tips.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, handle)| Self::Point(handle)))
+            .or(nearest)
             .or_else(|| doc.face_at(point).map(Self::Face))
             .or_else(|| doc.feature_at(point).map(Self::Feature))
     }
@@ -38,7 +46,7 @@ impl Target {
 pub struct Selection {
     pub constraints: BTreeSet<ConstraintId>,
     pub point: Option<Handle>,
-    pub lines: BTreeSet<LineId>,
+    pub entities: BTreeSet<Entity>,
     pub faces: BTreeSet<FaceId>,
     pub features: BTreeSet<FeatureId>,
 }
@@ -56,24 +64,25 @@ impl Selection {
 
     /// Whatever lies wholly in a box.
     pub fn within(doc: &Document, rect: Rect) -> Self {
-        let mut lines = doc.line_index.within(rect);
-        lines.retain(|&line| rect.contains_rect(doc.lines[line].segment.bounds()));
+        let mut entities = doc.entities_within(rect);
+        entities.retain(|&entity| rect.contains_rect(doc.flat(entity).bounds));
         let inside =
             |id: &FeatureId| doc.features[*id].role == Role::Editable && rect.contains_rect(doc.features[*id].bounds());
         Self {
             features: doc.feature_index.within(rect).into_iter().filter(inside).collect(),
-            ..Self::of_lines(doc, &lines)
+            ..Self::of_entities(doc, &entities)
         }
     }
 
-    /// The faces that these lines enclose, and those of the lines that bound none of them.
-    pub fn of_lines(doc: &Document, lines: &[LineId]) -> Self {
-        let mut lines: BTreeSet<LineId> = lines.iter().copied().collect();
-        let near = doc.face_index.within(bounds(lines.iter().flat_map(|&line| doc.lines[line].segment.ends())));
-        let enclosed = |&face: &FaceId| doc.faces[face].ring.iter().all(|vertex| lines.contains(&vertex.line));
+    /// The faces that these lines and curves enclose, and those of them that bound no such face.
+    pub fn of_entities(doc: &Document, entities: &[Entity]) -> Self {
+        let mut entities: BTreeSet<Entity> = entities.iter().copied().collect();
+        let extent = entities.iter().map(|&it| doc.flat(it).bounds).reduce(|a, b| a.union(b));
+        let near = extent.map(|extent| doc.face_index.within(extent)).unwrap_or_default();
+        let enclosed = |&face: &FaceId| doc.faces[face].ring.iter().all(|vertex| entities.contains(&vertex.on));
         let faces: BTreeSet<FaceId> = near.into_iter().filter(enclosed).collect();
-        faces.iter().flat_map(|&face| &doc.faces[face].ring).for_each(|vertex| _ = lines.remove(&vertex.line));
-        Self { lines, faces, ..Self::default() }
+        faces.iter().flat_map(|&face| &doc.faces[face].ring).for_each(|vertex| _ = entities.remove(&vertex.on));
+        Self { entities, faces, ..Self::default() }
     }
 
     pub fn of_item(doc: &Document, item: Item) -> Self {
@@ -91,7 +100,8 @@ impl Selection {
         match target {
             Target::Constraint(id) => toggle(&mut self.constraints, id),
             Target::Point(handle) => *self = Self { point: Some(handle), ..Self::default() },
-            Target::Line(id) => toggle(&mut self.lines, id),
+            Target::Line(id) => toggle(&mut self.entities, id.into()),
+            Target::Curve(id, _) => toggle(&mut self.entities, id.into()),
             Target::Feature(id) => toggle(&mut self.features, id),
             Target::Face(id) => {
                 let building = doc.faces_of(doc.faces[id].building);
@@ -106,29 +116,47 @@ impl Selection {
 
     pub fn extend(&mut self, other: Self) {
         self.point = None;
-        self.lines.extend(other.lines);
+        self.entities.extend(other.entities);
         self.faces.extend(other.faces);
         self.features.extend(other.features);
     }
 
     /// What dragging from `target` would move, if that is selected.
     pub fn handle(&self, doc: &Document, target: &Target) -> Option<Handle> {
-        let body = || Handle::Body(self.all_lines(doc));
-        match target {
-            Target::Point(handle) if self.point.as_ref() == Some(handle) => Some(handle.clone()),
-            Target::Line(id) if self.lines.contains(id) && self.lines.len() + self.faces.len() == 1 => {
-                Some(Handle::Wall(*id))
-            }
-            Target::Line(id) if self.lines.contains(id) => Some(body()),
-            Target::Face(id) if self.faces.contains(id) => Some(body()),
-            _ => None,
+        let alone = self.entities.len() + self.faces.len() == 1;
+        self.holds(target).then(|| match *target {
+            Target::Point(ref handle) => handle.clone(),
+            Target::Line(id) if alone => Handle::Wall(id),
+            Target::Curve(id, along) if alone => Handle::Rim(id, along),
+            _ => Handle::Body(self.all_entities(doc)),
+        })
+    }
+
+    /// Whether `target` is selected, and is something that can be dragged.
+    pub fn holds(&self, target: &Target) -> bool {
+        match *target {
+            Target::Point(ref handle) => self.point.as_ref() == Some(handle),
+            Target::Line(id) => self.entities.contains(&id.into()),
+            Target::Curve(id, _) => self.entities.contains(&id.into()),
+            Target::Face(id) => self.faces.contains(&id),
+            Target::Constraint(_) | Target::Feature(_) => false,
         }
     }
 
-    /// The selected lines, and those of the selected faces.
-    pub fn all_lines(&self, doc: &Document) -> Vec<LineId> {
-        let of_faces = doc.lines_of(&Vec::from_iter(self.faces.iter().copied()));
-        Vec::from_iter(self.lines.iter().copied().chain(of_faces).collect::<BTreeSet<_>>())
+    /// The selected lines and curves, and those of the selected faces.
+    pub fn all_entities(&self, doc: &Document) -> Vec<Entity> {
+        let of_faces = doc.entities_of(&Vec::from_iter(self.faces.iter().copied()));
+        Vec::from_iter(self.entities.iter().copied().chain(of_faces).collect::<BTreeSet<_>>())
+    }
+
+    /// The selected lines and curves, or else the one outline of a selected face, as what can be made into another kind.
+    pub fn to_recast(&self, doc: &Document) -> Vec<Entity> {
+        match self.faces.first() {
+            Some(&face) if self.faces.len() == 1 && self.entities.is_empty() => {
+                Vec::from_iter(doc.faces[face].ring.iter().map(|vertex| vertex.on).collect::<BTreeSet<_>>())
+            }
+            _ => self.entities.iter().copied().collect(),
+        }
     }
 
     /// The rows of the attribute table that are selected.
@@ -143,16 +171,22 @@ impl Selection {
     pub fn place(&self, doc: &Document) -> Option<Point> {
         match *self.point.as_ref()? {
             Handle::Corner(junction) => doc.junctions.get(junction).copied(),
-            Handle::End(line, end) => {
-                doc.lines.get(line).filter(|line| line.ends[end].is_none()).map(|line| line.segment.ends()[end])
+            Handle::End(entity, end) => {
+                let is_end = doc.has(entity) && entity.line().is_none_or(|line| doc.lines[line].ends[end].is_none());
+                is_end.then(|| doc.shape(entity).ends()[end])
             }
-            Handle::Wall(_) | Handle::Body(_) => None,
+            Handle::Wall(_) | Handle::Rim(..) | Handle::Body(_) => None,
         }
     }
 
     pub fn bounds(&self, doc: &Document) -> Rect {
         let constrained = self.constraints.iter().flat_map(|&id| doc.constraints[id].relation.lines());
-        let ends = self.lines.iter().copied().chain(constrained).flat_map(|line| doc.lines[line].segment.ends());
+        let ends = self
+            .entities
+            .iter()
+            .copied()
+            .chain(constrained.map(Entity::Line))
+            .flat_map(|it| doc.flat(it).points.clone());
         let corners = self.faces.iter().flat_map(|&face| doc.faces[face].points());
         let features = self.features.iter().flat_map(|&id| doc.features[id].edges().flat_map(Segment::ends));
         bounds(ends.chain(corners).chain(features).chain(self.place(doc)))
@@ -161,7 +195,7 @@ impl Selection {
     /// Lets go of what the drawing no longer has.
     pub fn prune(&mut self, doc: &Document) {
         self.constraints.retain(|&id| doc.listed(id).is_some());
-        self.lines.retain(|&id| doc.lines.has(id));
+        self.entities.retain(|&it| doc.has(it));
         self.faces.retain(|&id| doc.faces.has(id));
         self.features.retain(|&id| doc.features.get(id).is_some_and(|feature| feature.role == Role::Editable));
         if self.place(doc).is_none() {

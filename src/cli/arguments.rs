@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::fit::{Family, Tolerances};
 use crate::formats::{Format, Layer};
 use crate::infer::{Kind, Profile, Significance};
 use crate::raster::Crs;
@@ -41,7 +42,9 @@ pub struct Window {
 pub enum Command {
     /// Replay recorded strokes, exactly as the window would take them
     Trace(Trace),
-    /// Write a project as GeoJSON, shapefile, GeoPackage or FlatGeobuf
+    /// Turn polylines or points from a file into lines, circles, conics and splines
+    Recognize(Recognize),
+    /// Write a project as a GIS file, DXF, SVG, PDF or EPS
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
     Info(Info),
@@ -61,18 +64,50 @@ pub struct Trace {
     /// Do not let the image correct the strokes
     #[arg(long)]
     pub no_snap: bool,
-    /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
-    #[arg(long, value_name = "A", value_parser = alpha)]
-    pub alpha: Option<f64>,
-    /// The relations to infer, of: orthogonal, parallel, concurrent, identical, diagonal, equal_angles,
-    /// equal_spacing, collinear, neighbour [default: all]
-    #[arg(long, value_name = "KIND,...|none", value_parser = kinds)]
-    pub constraints: Option<Kinds>,
+    #[command(flatten)]
+    pub inference: Inference,
     #[command(flatten)]
     pub output: Output,
     /// Write the curves, constraints, faces and timings as JSON, in the image's pixels
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("layer", |layer| layer.help("What a GIS file gets [default: curves]")))]
+pub struct Recognize {
+    /// A vector file, or a CSV with columns x and y; a blank line or a column “id” parts the polylines
+    #[arg(value_name = "FILE")]
+    pub file: PathBuf,
+    /// The points of each polyline are in no order
+    #[arg(long)]
+    pub unordered: bool,
+    #[command(flatten)]
+    pub inference: Inference,
+    #[command(flatten)]
+    pub output: Output,
+    /// Write the curves, constraints and faces as JSON, with y negated as in an image's pixels
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Inference {
+    /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
+    #[arg(long, value_name = "A", value_parser = alpha)]
+    pub alpha: Option<f64>,
+    /// The relations to infer, of: orthogonal, parallel, concurrent, identical, diagonal, equal_angles,
+    /// equal_spacing, collinear, neighbour, horizontal, vertical, isometric, tangent, concentric, equal_radius
+    /// [default: all]
+    #[arg(long, value_name = "KIND,...|none", value_parser = kinds)]
+    pub constraints: Option<Kinds>,
+    /// Never move what was drawn earlier
+    #[arg(long)]
+    pub sequential: bool,
+    /// Multiply the tolerance of line, circle, ellipse, parabola, hyperbola or spline by 0 to 10, as in
+    /// circle=1.5,hyperbola=0
+    #[arg(long = "tolerance", value_name = "KIND=FACTOR,...", value_parser = tolerance, value_delimiter = ',')]
+    pub tolerances: Vec<(Family, f64)>,
 }
 
 #[derive(Args)]
@@ -96,7 +131,7 @@ pub struct Info {
 
 #[derive(Args)]
 pub struct Output {
-    /// A file to write: .geojson, .shp, .gpkg, .fgb or .eaves; may be repeated
+    /// A file to write: .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps or .eaves; may be repeated
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::of(&path).map(|_| path)))]
     pub outputs: Vec<PathBuf>,
@@ -109,6 +144,9 @@ pub struct Output {
     /// Reproject to this CRS; GeoJSON is always in WGS 84
     #[arg(long, value_name = "CRS")]
     pub to_crs: Option<Crs>,
+    /// How far a polyline or Bézier may stray from the curve that it stands for, in metres, or pixels without a CRS
+    #[arg(long, value_name = "DISTANCE", value_parser = positive)]
+    pub flatness: Option<f64>,
     /// Replace files that exist, and layers of the same name in a GeoPackage
     #[arg(long)]
     pub force: bool,
@@ -123,6 +161,17 @@ fn kinds(text: &str) -> Result<Kinds, String> {
         Kind::from_str(&name.replace('-', "_"), true).map_err(|_| format!("“{name}” is no kind of relation"))
     });
     kinds.collect::<Result<_, _>>().map(Kinds)
+}
+
+fn tolerance(text: &str) -> Result<(Family, f64), String> {
+    let (name, factor) = text.split_once('=').ok_or("write it as KIND=FACTOR, such as circle=1.5")?;
+    let family = Family::from_str(name.trim(), true).map_err(|_| format!("“{name}” is no kind of curve"))?;
+    let factor = factor.trim().parse().map_err(|_| format!("“{factor}” is not a number"))?;
+    Tolerances::default().set(family, factor).map(|()| (family, factor))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0).ok_or("that is not a number above zero")
 }
 
 fn alpha(text: &str) -> Result<f64, String> {

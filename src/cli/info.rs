@@ -18,7 +18,7 @@ pub fn describe(path: &Path, as_json: bool) -> Result<String> {
         "eaves" => project(path),
         "json" => strokes(path).or_else(|error| layer(path).map_err(|_| error)),
         "gpkg" => layer(path).or_else(|error| raster(path).map_err(|_| error)),
-        other if vector::EXTENSIONS.contains(&other) => layer(path),
+        _ if vector::is_named(path) => layer(path),
         _ => raster(path),
     }?;
     if as_json {
@@ -99,7 +99,14 @@ fn project(path: &Path) -> Result<Facts> {
         ("type", json!("project")),
         ("buildings", json!(project.building_count())),
         ("lines", json!(doc.lines.len())),
-        ("constraints", json!(doc.constraints.iter().filter_map(|(id, _)| doc.listed(id)).count())),
+        ("curves", json!(doc.curves.len())),
+        (
+            "constraints",
+            json!(
+                doc.constraints.iter().filter_map(|(id, _)| doc.listed(id)).count()
+                    + doc.curves.iter().flat_map(|(id, _)| doc.tied(id)).count()
+            ),
+        ),
         ("strokes", json!(doc.strokes.len())),
         ("problems", json!(doc.problems().len())),
         ("imagery", json!(imagery)),

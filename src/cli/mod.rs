@@ -11,15 +11,17 @@ use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
-use crate::formats::{ExportOptions, Format, Gis, Staged, Stroke};
+use crate::formats::{ExportOptions, Format, Gis, Layer, Staged, Stroke};
 use crate::project::{Options, Project};
-use arguments::{Arguments, Command, Export, Output, Trace, Window};
+use crate::words::count;
+use arguments::{Arguments, Command, Export, Inference, Output, Recognize, Trace, Window};
 
 /// Runs the `eaves` executable on the process's arguments.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Trace(arguments)) => trace(&arguments),
+        Some(Command::Recognize(arguments)) => recognize(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
         None => window(arguments.window),
@@ -46,30 +48,38 @@ fn warn(project: &mut Project) {
     project.take_warnings().iter().for_each(|warning| tell(&format!("eaves: warning: {warning}")));
 }
 
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 impl Output {
     fn options(&self) -> ExportOptions {
-        ExportOptions { layer: self.layer, to_crs: self.to_crs.clone(), force: self.force }
+        ExportOptions { layer: self.layer, to_crs: self.to_crs.clone(), force: self.force, flatness: self.flatness }
+    }
+
+    /// Finds out now, and not after the work, that a file is in the way.
+    fn check(&self, report: Option<&Path>) -> Result<()> {
+        for path in self.outputs.iter().map(|path| path.as_path()).chain(report) {
+            Staged::new(path, self.force || Format::of(path) == Ok(Format::Gis(Gis::GeoPackage)))?;
+        }
+        Ok(())
+    }
+}
+
+impl Inference {
+    fn options(&self) -> Options {
+        Options {
+            alpha: self.alpha,
+            constraints: self.constraints.clone().map(|kinds| kinds.0),
+            sequential: self.sequential,
+            tolerances: self.tolerances.clone(),
+            ..Options::default()
+        }
     }
 }
 
 fn trace(arguments: &Trace) -> Result<()> {
     let Trace { strokes: path, output, report, .. } = arguments;
     let strokes = Stroke::read_all(path)?;
-    // Find out now, and not after the work, that a file is in the way.
-    for path in output.outputs.iter().chain(report) {
-        Staged::new(path, output.force || Format::of(path) == Ok(Format::Gis(Gis::GeoPackage)))?;
-    }
-    let options = Options {
-        profile: arguments.profile,
-        snap: !arguments.no_snap,
-        alpha: arguments.alpha,
-        constraints: arguments.constraints.clone().map(|kinds| kinds.0),
-        crs: output.crs.clone(),
-    };
+    output.check(report.as_deref())?;
+    let (profile, snap, crs) = (arguments.profile, !arguments.no_snap, output.crs.clone());
+    let options = Options { profile, snap, crs, ..arguments.inference.options() };
     let mut project = match &arguments.image {
         Some(image) => Project::on_image(image, &options)?,
         None if output.crs.is_some() => {
@@ -89,7 +99,15 @@ fn trace(arguments: &Trace) -> Result<()> {
         progress.inc(1);
     }
     progress.finish_and_clear();
-    finish(&mut project, output, report.as_deref(), &format!("{}: ", count(total, "stroke")))
+    finish(&mut project, output, None, report.as_deref(), &format!("{}: ", count(total, "stroke")))
+}
+
+fn recognize(arguments: &Recognize) -> Result<()> {
+    let Recognize { file, output, report, .. } = arguments;
+    output.check(report.as_deref())?;
+    let mut project = Project::blank(&arguments.inference.options())?;
+    let lead = format!("{}: ", count(project.recognize(file, output.crs.as_ref(), arguments.unordered)?, "polyline"));
+    finish(&mut project, output, Some(Layer::Curves), report.as_deref(), &lead)
 }
 
 fn export(arguments: &Export) -> Result<()> {
@@ -100,12 +118,22 @@ fn export(arguments: &Export) -> Result<()> {
             arguments.project.display()
         ));
     }
-    finish(&mut project, &arguments.output, None, "")
+    finish(&mut project, &arguments.output, None, None, "")
 }
 
-/// Writes every output or none, and says what was written.
-fn finish(project: &mut Project, output: &Output, report: Option<&Path>, lead: &str) -> Result<()> {
-    let mut staged = project.stage(&output.outputs, &output.options())?;
+/// Writes every output or none, and says what was written. `usual` is the layer of a GIS file that holds only one.
+fn finish(
+    project: &mut Project,
+    output: &Output,
+    usual: Option<Layer>,
+    report: Option<&Path>,
+    lead: &str,
+) -> Result<()> {
+    let mut staged = Vec::new();
+    for path in &output.outputs {
+        let layer = output.layer.or(usual.filter(|_| Format::of(path) != Ok(Format::Gis(Gis::GeoPackage))));
+        staged.extend(project.stage(&[path], &ExportOptions { layer, ..output.options() })?);
+    }
     staged.extend(report.map(|path| project.stage_report(path, output.force)).transpose()?);
     Staged::commit(staged)?;
     warn(project);
@@ -116,8 +144,9 @@ fn finish(project: &mut Project, output: &Output, report: Option<&Path>, lead: &
         output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
     let place =
         if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) };
+    let curves = if doc.curves.len() > 0 { format!(", {}", count(doc.curves.len(), "curve")) } else { String::new() };
     say(&format!(
-        "{lead}{}, {}, {}{place}",
+        "{lead}{}, {}, {}{curves}{place}",
         count(project.building_count(), "building"),
         count(planes, "plane"),
         count(doc.lines.len(), "line")

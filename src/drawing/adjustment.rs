@@ -38,7 +38,7 @@ impl Observer for Drawn {
 
     fn reaches(&self, doc: &Document, junction: JunctionId) -> Vec<Reach> {
         let (point, mut reaches, mut sigma) = (doc.junctions[junction], Vec::new(), 0.0_f64);
-        for line in doc.lines_at(junction, |status| status != Status::Removed).into_iter().map(|id| &doc.lines[id]) {
+        for line in doc.lines_at(junction, Status::is_present).into_iter().map(|id| &doc.lines[id]) {
             let seen = line.seen();
             sigma = sigma.max(seen.sigma);
             for end in (0..2).filter(|&end| line.ends[end] == Some(junction)) {

@@ -54,7 +54,7 @@ impl FieldKind {
                 valid.then(|| Value::Text(trimmed.into())).ok_or("a date such as 2024-03-31")
             }
         };
-        value.map(Some).map_err(|expected| format!("“{trimmed}” is not {expected}.").as_str().into())
+        value.map(Some).map_err(|expected| format!("“{trimmed}” is not {expected}.").into())
     }
 }
 
@@ -103,7 +103,7 @@ impl Drawing {
             }
             // Most GIS formats do not tell names apart by case.
             if doc.header.fields.iter().any(|field| field.name.to_lowercase() == name.to_lowercase()) {
-                return Err(format!("There is a field “{name}” already.").as_str().into());
+                return Err(format!("There is a field “{name}” already.").into());
             }
             doc.edit_header(|header| header.fields.push(Field { name: name.into(), kind }));
             Ok(())

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::curve::Entity;
 use super::document::{Document, Record};
-use super::faces::{self, face_at, retire};
+use super::faces::{face_at, retire};
 use super::model::{Building, BuildingId, ConstraintId, Cover, FaceId, FeatureId, Hold};
-use super::{Drawing, Refusal, constraining, lines};
+use super::{Drawing, Refusal, constraining, following, lines};
 use crate::geometry::{Point, bounds, ring};
-use crate::solve::LineId;
 
 impl Document {
     /// The innermost face at a point.
@@ -22,24 +22,26 @@ impl Document {
             .filter(|&(id, _)| self.faces_of(id).iter().any(|&face| self.faces[face].cover == Cover::Roof))
     }
 
-    /// The lines that bound these faces or lie on them.
-    pub fn lines_of(&self, faces: &[FaceId]) -> Vec<LineId> {
-        let mut lines = BTreeSet::new();
+    /// The lines and curves that bound these faces or lie on them.
+    pub fn entities_of(&self, faces: &[FaceId]) -> Vec<Entity> {
+        let mut entities = BTreeSet::new();
         for &id in faces {
             let ring = self.faces[id].points();
-            lines.extend(self.faces[id].ring.iter().map(|vertex| vertex.line));
-            let on_it = |&line: &LineId| {
-                let middle = self.lines[line].segment.midpoint();
-                ring::contains(&ring, middle) && !self.bounds_a_face(line, |_| true) && self.face_at(middle) == Some(id)
+            entities.extend(self.faces[id].ring.iter().map(|vertex| vertex.on));
+            let on_it = |&entity: &Entity| {
+                let middle = self.shape(entity).at(0.5);
+                ring::contains(&ring, middle)
+                    && !self.bounds_a_face(entity, |_| true)
+                    && self.face_at(middle) == Some(id)
             };
-            lines.extend(self.line_index.within(bounds(ring.iter().copied())).into_iter().filter(on_it));
+            entities.extend(self.entities_within(bounds(ring.iter().copied())).into_iter().filter(on_it));
         }
-        lines.into_iter().collect()
+        entities.into_iter().collect()
     }
 
-    fn bounds_a_face(&self, line: LineId, counts: impl Fn(FaceId) -> bool) -> bool {
-        let near = self.face_index.along(self.lines[line].segment, 0.0);
-        near.into_iter().any(|face| counts(face) && self.faces[face].ring.iter().any(|vertex| vertex.line == line))
+    fn bounds_a_face(&self, entity: Entity, counts: impl Fn(FaceId) -> bool) -> bool {
+        let near = self.face_index.within(self.flat(entity).bounds);
+        near.into_iter().any(|face| counts(face) && self.faces[face].ring.iter().any(|vertex| vertex.on == entity))
     }
 }
 
@@ -87,24 +89,24 @@ impl Drawing {
         })
     }
 
-    /// Deletes constraints, lines, faces and imported features in one step. A face takes with it the lines that no
+    /// Deletes constraints, lines, curves, faces and imported features in one step. A face takes with it the lines that no
     /// other face needs; if others enclose it on every side, it stays as open ground.
     pub fn delete(
         &mut self,
         constraints: &[ConstraintId],
-        lines: &[LineId],
+        entities: &[Entity],
         faces: &[FaceId],
         features: &[FeatureId],
     ) -> Result<(), Refusal> {
         self.edit(|doc, settings| {
-            let mut doomed = doc.lines_of(faces);
+            let mut doomed = doc.entities_of(faces);
             doomed.retain(|&line| {
                 !doc.bounds_a_face(line, |face| !faces.contains(&face) && doc.faces[face].cover == Cover::Roof)
             });
-            doomed.extend(lines);
+            doomed.extend(entities);
             doomed.sort_unstable();
             doomed.dedup();
-            if doomed.iter().any(|&line| doc.lines[line].hold == Hold::Locked) {
+            if doomed.iter().any(|&entity| doc.hold(entity) == Hold::Locked) {
                 return Err("That is locked. Unlock it to delete it.".into());
             }
             let buildings: Vec<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
@@ -114,7 +116,7 @@ impl Drawing {
                 constraining::remove(doc, constraints, settings);
             }
             lines::delete(doc, &doomed, settings);
-            faces::update(doc, None);
+            following::catch_up(doc, None);
             for building in buildings.into_iter().filter(|&id| doc.faces_of(id).is_empty()).collect::<Vec<_>>() {
                 doc.put(Record::Building(building, None));
             }

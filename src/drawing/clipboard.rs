@@ -1,21 +1,23 @@
-//! Copying lines with their constraints, faces and attributes.
+//! Copying lines and curves with their constraints, faces and attributes.
 
 use std::collections::BTreeMap;
 
 use super::adjustment::constraints_of;
+use super::curve::{Curve, CurveId, Entity, Tie};
 use super::document::Document;
 use super::dragging::moved_marks;
-use super::faces::{self, retire};
+use super::faces::retire;
 use super::joining::Joined;
 use super::model::{Attributes, Building, BuildingId, Constraint, Cover, FaceId, Hold, Line, Status};
-use super::{Drawing, tracing};
-use crate::geometry::{Axis, Point, Segment, Vec2, bounds};
+use super::{Drawing, following, tracing};
+use crate::geometry::{Affine, Axis, Point, Segment, Vec2, bounds};
 use crate::infer::Mark;
 use crate::solve::{JunctionId, LineId, Relation};
 
 #[derive(Clone, Debug)]
 pub struct Clipboard {
     lines: Vec<(LineId, Line)>,
+    curves: Vec<(CurveId, Curve)>,
     junctions: Vec<(JunctionId, Point)>,
     constraints: Vec<Constraint>,
     /// A point in each face, with the face's cover and building.
@@ -24,10 +26,11 @@ pub struct Clipboard {
 
 impl Document {
     /// None if that is nothing at all.
-    pub fn copy(&self, lines: &[LineId], faces: &[FaceId]) -> Option<Clipboard> {
-        let mut lines = [lines, &self.lines_of(faces)].concat();
-        lines.sort_unstable();
-        lines.dedup();
+    pub fn copy(&self, entities: &[Entity], faces: &[FaceId]) -> Option<Clipboard> {
+        let mut entities = [entities, &self.entities_of(faces)].concat();
+        entities.sort_unstable();
+        entities.dedup();
+        let (lines, curves) = Entity::sort(&entities);
         let copied = |line: &LineId| lines.binary_search(line).is_ok();
         let shared = |junction: JunctionId| {
             self.lines_at(junction, Status::holds).iter().filter(|line| copied(line)).count() > 1
@@ -43,8 +46,9 @@ impl Document {
             let (face, inside) = (&self.faces[id], self.plane(id).polygons.first()?.interior_point()?);
             Some((inside, face.cover, face.building, self.buildings[face.building].attributes.clone()))
         });
-        (!lines.is_empty()).then(|| Clipboard {
+        (!entities.is_empty()).then(|| Clipboard {
             lines: lines.iter().map(|&id| (id, self.lines[id].clone())).collect(),
+            curves: curves.iter().map(|&id| (id, self.curves[id].clone())).collect(),
             junctions: junctions.into_iter().collect(),
             constraints,
             faces: faces.collect(),
@@ -53,15 +57,19 @@ impl Document {
 }
 
 impl Drawing {
-    /// Pastes with the middle at `centre`, and gives the new lines.
-    pub fn paste(&mut self, clipboard: &Clipboard, centre: Point) -> Vec<LineId> {
-        let offset = centre - bounds(clipboard.lines.iter().flat_map(|(_, line)| line.segment.ends())).center();
+    /// Pastes with the middle at `centre`, and gives the new lines and curves.
+    pub fn paste(&mut self, clipboard: &Clipboard, centre: Point) -> Vec<Entity> {
+        let bends = clipboard.curves.iter().flat_map(|(_, curve)| curve.flat.points.iter().copied());
+        let offset =
+            centre - bounds(clipboard.lines.iter().flat_map(|(_, line)| line.segment.ends()).chain(bends)).center();
         let mut pasted = Vec::new();
         self.apply(|doc, settings| {
-            pasted = paste_lines(doc, clipboard, offset);
+            let mut copies = paste_lines(doc, clipboard, offset);
+            paste_curves(doc, clipboard, offset, &mut copies);
+            pasted = copies.into_values().collect();
             // Constraints that followed from lines left behind are required now.
-            tracing::settle(doc, &pasted, &Joined::default(), settings, |_| {});
-            faces::update(doc, None);
+            tracing::settle(doc, &Entity::sort(&pasted).0, &Joined::default(), settings, |_| {});
+            following::catch_up(doc, None);
             let mut buildings = BTreeMap::new();
             for (inside, cover, building, attributes) in &clipboard.faces {
                 let Some(id) = doc.face_at(*inside + offset) else { continue };
@@ -76,7 +84,21 @@ impl Drawing {
     }
 }
 
-fn paste_lines(doc: &mut Document, clipboard: &Clipboard, offset: Vec2) -> Vec<LineId> {
+fn paste_curves(doc: &mut Document, clipboard: &Clipboard, offset: Vec2, copies: &mut BTreeMap<Entity, Entity>) {
+    let ids = clipboard.curves.iter().zip(doc.curves.next_id().0..);
+    copies.extend(ids.map(|((id, _), new)| (Entity::Curve(*id), Entity::Curve(CurveId(new)))));
+    for (_, curve) in &clipboard.curves {
+        let mark = curve.mark.laid_on(&curve.shape().transformed(Affine::translate(offset)));
+        let ties = curve
+            .ties
+            .iter()
+            .filter_map(|tie| Some(Tie { bond: tie.bond.with_other(|it| copies.get(&it).copied())?, ..*tie }));
+        doc.add_curve(Curve { ties: ties.collect(), auxiliary: curve.auxiliary, ..Curve::new(mark) });
+    }
+}
+
+/// Gives each line's copy.
+fn paste_lines(doc: &mut Document, clipboard: &Clipboard, offset: Vec2) -> BTreeMap<Entity, Entity> {
     let junctions: BTreeMap<JunctionId, JunctionId> =
         clipboard.junctions.iter().map(|&(id, point)| (id, doc.add_junction(point + offset))).collect();
     let mut lines = BTreeMap::new();
@@ -99,5 +121,5 @@ fn paste_lines(doc: &mut Document, clipboard: &Clipboard, offset: Vec2) -> Vec<L
         };
         doc.add_constraint(relation, constraint.status, constraint.origin);
     }
-    lines.into_values().collect()
+    lines.into_iter().map(|(old, new)| (old.into(), new.into())).collect()
 }

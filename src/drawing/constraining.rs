@@ -91,6 +91,10 @@ fn relations(doc: &Document, kind: Kind, lines: &[LineId]) -> Result<Vec<Relatio
         (Kind::Collinear, [_, _, ..]) => {
             to_first(parallel).chain(to_first(|a, b| Relation::Collinear([a, b]))).collect()
         }
+        (Kind::Horizontal | Kind::Vertical, _) => lines
+            .iter()
+            .map(|&line| Relation::Heading { line, sixths: if kind == Kind::Vertical { 3 } else { 0 } })
+            .collect(),
         (Kind::Orthogonal, &[a, b]) => vec![Relation::Angle { lines: [a, b], eighths: 2 }],
         (Kind::Diagonal, &[a, b]) => {
             let acute = (axis(b).angle() - axis(a).angle()).rem_euclid(PI) < 2.0 * EIGHTH_TURN;

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::curve::{Curve, CurveId, Entity};
 use super::index::Index;
 use super::model::*;
 use super::table::{Id, Table};
@@ -23,6 +24,7 @@ pub enum Record {
     Header(Box<Header>),
     Stroke(StrokeId, Option<Arc<Stroke>>),
     Line(LineId, Option<Box<Line>>),
+    Curve(CurveId, Option<Box<Curve>>),
     Junction(JunctionId, Option<Point>),
     Constraint(ConstraintId, Option<Constraint>),
     Face(FaceId, Option<Face>),
@@ -62,12 +64,14 @@ pub struct Document {
     pub header: Header,
     pub strokes: Table<StrokeId, Arc<Stroke>>,
     pub lines: Table<LineId, Line>,
+    pub curves: Table<CurveId, Curve>,
     pub junctions: Table<JunctionId, Point>,
     pub constraints: Table<ConstraintId, Constraint>,
     pub faces: Table<FaceId, Face>,
     pub buildings: Table<BuildingId, Building>,
     pub features: Table<FeatureId, Arc<Feature>>,
     pub line_index: Index<LineId>,
+    pub curve_index: Index<CurveId>,
     pub face_index: Index<FaceId>,
     pub feature_index: Index<FeatureId>,
     pub(super) dormant: BTreeSet<BuildingId>,
@@ -75,6 +79,7 @@ pub struct Document {
     of_line: Links<LineId, ConstraintId>,
     of_junction: Links<JunctionId, ConstraintId>,
     of_building: Links<BuildingId, FaceId>,
+    of_entity: Links<Entity, CurveId>,
 }
 
 impl Document {
@@ -89,6 +94,14 @@ impl Document {
                 let extent = |line: &Line| line.segment.bounds().union(line.seen().segment().bounds());
                 self.line_index.set(id, line.as_deref().map(extent));
                 self.lines.set(id, line.map(|line| *line));
+            }
+            Record::Curve(id, curve) => {
+                for (curve, linked) in [(self.curves.get(id), false), (curve.as_deref(), true)] {
+                    let others = curve.iter().flat_map(|curve| &curve.ties).filter_map(|tie| tie.bond.other());
+                    others.for_each(|other| self.of_entity.set(other, id, linked));
+                }
+                self.curve_index.set(id, curve.as_ref().map(|curve| curve.flat.bounds));
+                self.curves.set(id, curve.map(|curve| *curve));
             }
             Record::Junction(id, point) => self.junctions.set(id, point),
             Record::Constraint(id, constraint) => {
@@ -127,6 +140,7 @@ impl Document {
         let mut undo: Vec<Record> = header.map(|header| Record::Header(Box::new(header))).into_iter().collect();
         undo.extend(self.strokes.finish().map(|(id, old)| Record::Stroke(id, old)));
         undo.extend(self.lines.finish().map(|(id, old)| Record::Line(id, old.map(Box::new))));
+        undo.extend(self.curves.finish().map(|(id, old)| Record::Curve(id, old.map(Box::new))));
         undo.extend(self.junctions.finish().map(|(id, old)| Record::Junction(id, old)));
         undo.extend(self.constraints.finish().map(|(id, old)| Record::Constraint(id, old)));
         undo.extend(self.faces.finish().map(|(id, old)| Record::Face(id, old)));
@@ -142,6 +156,7 @@ impl Document {
             Record::Header(_) => Record::Header(Box::new(self.header.clone())),
             Record::Stroke(id, _) => Record::Stroke(id, self.strokes.get(id).cloned()),
             Record::Line(id, _) => Record::Line(id, self.lines.get(id).cloned().map(Box::new)),
+            Record::Curve(id, _) => Record::Curve(id, self.curves.get(id).cloned().map(Box::new)),
             Record::Junction(id, _) => Record::Junction(id, self.junctions.get(id).copied()),
             Record::Constraint(id, _) => Record::Constraint(id, self.constraints.get(id).copied()),
             Record::Face(id, _) => Record::Face(id, self.faces.get(id).cloned()),
@@ -155,6 +170,7 @@ impl Document {
         std::iter::once(Record::Header(Box::new(self.header.clone())))
             .chain(self.strokes.iter().map(|(id, row)| Record::Stroke(id, Some(row.clone()))))
             .chain(self.lines.iter().map(|(id, row)| Record::Line(id, Some(Box::new(row.clone())))))
+            .chain(self.curves.iter().map(|(id, row)| Record::Curve(id, Some(Box::new(row.clone())))))
             .chain(self.junctions.iter().map(|(id, &row)| Record::Junction(id, Some(row))))
             .chain(self.constraints.iter().map(|(id, &row)| Record::Constraint(id, Some(row))))
             .chain(self.faces.iter().map(|(id, row)| Record::Face(id, Some(row.clone()))))
@@ -171,10 +187,16 @@ impl Document {
                     && relation.lines().iter().all(|&line| self.lines.has(line))
                     && relation.junction().is_none_or(|junction| self.junctions.has(junction))
             })
+            && self
+                .curves
+                .iter()
+                .flat_map(|(_, curve)| &curve.ties)
+                .filter_map(|tie| tie.bond.other())
+                .all(|it| self.has(it))
             && self.faces.iter().all(|(_, face)| {
                 face.ring.len() > 2
                     && self.buildings.has(face.building)
-                    && face.ring.iter().all(|vertex| self.lines.has(vertex.line))
+                    && face.ring.iter().all(|vertex| self.has(vertex.on))
             })
             && self.buildings.iter().all(|(_, building)| building.feature.is_none_or(|id| self.features.has(id)))
             && self.features.iter().all(|(_, feature)| feature.source < self.header.sources.len())
@@ -191,6 +213,22 @@ impl Document {
         change(&mut line);
         if line != self.lines[id] {
             self.put(Record::Line(id, Some(Box::new(line))));
+        }
+    }
+
+    pub(super) fn edit_curve(&mut self, id: CurveId, change: impl FnOnce(&mut Curve)) {
+        let mut curve = self.curves[id].clone();
+        change(&mut curve);
+        if curve != self.curves[id] {
+            self.put(Record::Curve(id, Some(Box::new(curve))));
+        }
+    }
+
+    /// Changes whether a line or a curve is auxiliary, and what may move it.
+    pub(super) fn edit_flags(&mut self, entity: Entity, change: impl FnOnce(&mut bool, &mut Hold)) {
+        match entity {
+            Entity::Line(id) => self.edit_line(id, |line| change(&mut line.auxiliary, &mut line.hold)),
+            Entity::Curve(id) => self.edit_curve(id, |curve| change(&mut curve.auxiliary, &mut curve.hold)),
         }
     }
 
@@ -213,6 +251,12 @@ impl Document {
     pub(super) fn add_line(&mut self, line: Line) -> LineId {
         let id = self.lines.next_id();
         self.put(Record::Line(id, Some(Box::new(line))));
+        id
+    }
+
+    pub(super) fn add_curve(&mut self, curve: Curve) -> CurveId {
+        let id = self.curves.next_id();
+        self.put(Record::Curve(id, Some(Box::new(curve))));
         id
     }
 
@@ -257,6 +301,11 @@ impl Document {
             .filter_map(|(_, on)| on.relation.junction())
     }
 
+    /// The curves that have a tie to a line or a curve, oldest first.
+    pub fn followers(&self, entity: Entity) -> &[CurveId] {
+        self.of_entity.get(entity)
+    }
+
     pub fn faces_of(&self, building: BuildingId) -> &[FaceId] {
         self.of_building.get(building)
     }
@@ -276,6 +325,9 @@ impl Document {
 
     /// Of everything drawn or imported, generously.
     pub fn bounds(&self) -> Option<Rect> {
-        [self.line_index.bounds(), self.feature_index.bounds()].into_iter().flatten().reduce(|a, b| a.union(b))
+        [self.line_index.bounds(), self.curve_index.bounds(), self.feature_index.bounds()]
+            .into_iter()
+            .flatten()
+            .reduce(|a, b| a.union(b))
     }
 }

@@ -1,12 +1,13 @@
-//! Moving a corner, a wall or a building by hand, with its constraints kept.
+//! Moving a corner, a wall, a curve or a building by hand, with its constraints kept.
 
 use std::collections::BTreeSet;
 
 use super::adjustment::{Adjustment, Observer, constraints_of};
+use super::curve::{CurveId, Entity};
 use super::document::{Document, Record};
 use super::model::{Hold, Line, Node, Origin, Status};
 use super::scope::Scope;
-use super::{Drawing, Refusal, joining, tracing};
+use super::{Drawing, Refusal, bending, curving, following, joining, tracing};
 use crate::geometry::{Axis, Point, Segment, UncertainLine, Vec2, bounds};
 use crate::infer::Mark;
 use crate::raster::Edge;
@@ -22,11 +23,13 @@ const SLACK: f64 = 30.0;
 pub enum Handle {
     Corner(JunctionId),
     /// An end that meets nothing.
-    End(LineId, usize),
+    End(Entity, usize),
+    /// A curve, taken at a parameter.
+    Rim(CurveId, f64),
     /// A line, which moves sideways.
     Wall(LineId),
-    /// Lines that move as one body.
-    Body(Vec<LineId>),
+    /// Lines and curves that move as one body.
+    Body(Vec<Entity>),
 }
 
 /// Everything is observed where it is, so that it moves as little as it can, save what the hand holds.
@@ -45,13 +48,13 @@ impl Dragged<'_> {
     fn target(&self, id: LineId, line: &Line) -> Segment {
         let Segment(from, to) = line.segment;
         match *self.handle {
-            Handle::End(held, 0) if held == id => Segment(from + self.offset, to),
-            Handle::End(held, _) if held == id => Segment(from, to + self.offset),
+            Handle::End(held, 0) if held == id.into() => Segment(from + self.offset, to),
+            Handle::End(held, _) if held == id.into() => Segment(from, to + self.offset),
             Handle::Wall(held) if held == id => {
                 let sideways = line.axis.normal() * line.axis.normal().dot(self.offset);
                 Segment(from + sideways, to + sideways)
             }
-            Handle::Body(ref held) if held.contains(&id) => Segment(from + self.offset, to + self.offset),
+            Handle::Body(ref held) if held.contains(&id.into()) => Segment(from + self.offset, to + self.offset),
             _ => line.segment,
         }
     }
@@ -80,7 +83,7 @@ impl Observer for Dragged<'_> {
         let mut reaches = Reach::around(point, sigma * sigma).to_vec();
         match *self.handle {
             Handle::Corner(held) if held == junction => reaches = Reach::around(point + self.offset, firm).to_vec(),
-            Handle::Body(ref held) if lines.iter().filter(|line| held.contains(line)).count() > 1 => {
+            Handle::Body(ref held) if lines.iter().filter(|&&line| held.contains(&line.into())).count() > 1 => {
                 reaches = Reach::around(point + self.offset, firm).to_vec();
             }
             Handle::Wall(held) if lines.contains(&held) => {
@@ -108,11 +111,16 @@ impl Drawing {
             let lines = drag(doc, handle, offset)?;
             let dropped = match *handle {
                 Handle::Corner(junction) => doc.junctions[junction],
-                Handle::End(line, end) => doc.lines[line].segment.ends()[end],
-                Handle::Wall(_) | Handle::Body(_) => return Ok(()),
+                Handle::End(Entity::Line(line), end) => doc.lines[line].segment.ends()[end],
+                Handle::End(curve, _) => {
+                    curving::connect(doc, curve, settings);
+                    return Ok(());
+                }
+                Handle::Wall(_) | Handle::Rim(..) | Handle::Body(_) => return Ok(()),
             };
             let joined = joining::join(doc, &[(Segment(dropped, dropped), doc.lines[lines[0]].seen().sigma)], settings);
             tracing::settle(doc, &[], &joined, settings, |_| {});
+            curving::connect(doc, lines[0].into(), settings);
             Ok(())
         })
     }
@@ -120,22 +128,35 @@ impl Drawing {
 
 /// Gives the lines that the hand holds.
 fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>, Refusal> {
-    let held: Vec<LineId> = match handle {
-        Handle::Corner(junction) => doc.lines_at(*junction, Status::holds).to_vec(),
-        Handle::End(line, _) | Handle::Wall(line) => vec![*line],
-        Handle::Body(lines) => lines.clone(),
+    let (lines, curves) = match *handle {
+        Handle::Corner(junction) => (doc.lines_at(junction, Status::holds).to_vec(), Vec::new()),
+        Handle::End(entity, _) => Entity::sort(&[entity]),
+        Handle::Wall(line) => (vec![line], Vec::new()),
+        Handle::Rim(curve, _) => (Vec::new(), vec![curve]),
+        Handle::Body(ref entities) => Entity::sort(entities),
     };
+    curves.iter().try_for_each(|&id| bending::drag(doc, id, handle, offset))?;
+    if curves.is_empty() || !lines.is_empty() {
+        drag_lines(doc, &lines, handle, offset)?;
+    }
+    following::follow(doc);
+    bending::restate_moved(doc);
+    Ok(lines)
+}
+
+fn drag_lines(doc: &mut Document, held: &[LineId], handle: &Handle, offset: Vec2) -> Result<(), Refusal> {
     let locked = held.iter().filter(|&&line| doc.lines[line].hold == Hold::Locked).count();
     if held.is_empty() || locked > usize::from(matches!(handle, Handle::Corner(_))) {
         return Err("That is locked. Unlock it to move it.".into());
     }
-    let scope = Scope::unlocked(doc, &held);
+    let scope = Scope::unlocked(doc, held);
     let lines = scope.free.clone();
     let mut squared = BTreeSet::new();
     for id in constraints_of(doc, &lines) {
         let constraint = doc.constraints[id];
         match constraint.relation {
             Relation::Angle { lines, .. } if constraint.status.holds() => squared.extend(lines),
+            Relation::Heading { line, .. } if constraint.status.holds() => _ = squared.insert(line),
             // The neighbour stays put, so a common frontage would hold the hand back.
             Relation::Collinear(_) if constraint.origin == Origin::Borrowed => doc.put(Record::Constraint(id, None)),
             _ => {}
@@ -168,7 +189,7 @@ fn drag(doc: &mut Document, handle: &Handle, offset: Vec2) -> Result<Vec<LineId>
         return Err("That would turn the outline inside out.".into());
     }
     lines.into_iter().for_each(|id| restate(doc, id));
-    Ok(held)
+    Ok(())
 }
 
 fn inner_junctions(doc: &Document, lines: &[LineId]) -> BTreeSet<JunctionId> {

@@ -1,10 +1,11 @@
-//! Brings the faces up to date with the lines that an edit changed, and gives new faces their buildings.
+//! Brings the faces up to date with the lines and curves that an edit changed, and gives new faces their buildings.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
 use super::arrangement::Arrangement;
+use super::curve::{CurveId, Entity};
 use super::document::{Document, Record};
 use super::model::{Building, BuildingId, Cover, Face, FaceId, Line, Node, Vertex, points};
 use crate::geometry::{Point, Polygon, Rect, Segment, bounds, ring};
@@ -16,14 +17,14 @@ use crate::solve::LineId;
 const SLIVER: (f64, f64) = (1.5, 0.6);
 
 /// A ring with what placing it among other rings takes.
-struct Shape {
+struct Area {
     points: Vec<Point>,
     bounds: Rect,
     inside: Point,
     area: f64,
 }
 
-impl Shape {
+impl Area {
     fn of(ring: &[Vertex]) -> Self {
         let polygon = Polygon::new(points(ring));
         // Just inside the longest side, for the middle of a face may be a hole.
@@ -42,8 +43,13 @@ impl Shape {
 /// `outline` is the stroke just drawn, if it was closed.
 pub fn update(doc: &mut Document, outline: Option<&[Point]>) {
     let dirty = dirty_stretches(doc);
-    let stale: BTreeSet<FaceId> =
+    let mut stale: BTreeSet<FaceId> =
         dirty.iter().flat_map(|&(_, stretch, sigma)| doc.face_index.along(stretch, 1e-3 * sigma)).collect();
+    let mut curves = BTreeSet::new();
+    for (id, area) in dirty_curves(doc, &dirty) {
+        stale.extend(doc.face_index.within(area));
+        curves.insert(id);
+    }
 
     let mut arrangement = Arrangement::new(doc);
     for &(line, stretch, _) in &dirty {
@@ -52,21 +58,22 @@ pub fn update(doc: &mut Document, outline: Option<&[Point]>) {
     }
     for ring in stale.iter().map(|&id| &doc.faces[id].ring) {
         for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-            if let Some(line) = doc.lines.get(from.line) {
+            curves.extend(from.on.curve());
+            if let Some((id, line)) = from.on.line().and_then(|id| Some((id, doc.lines.get(id)?))) {
                 let middle = from.point.midpoint(to.point);
                 arrangement.walk_beside(
-                    from.line,
+                    id,
                     Segment(middle, middle),
                     line.axis.direction.dot(to.point - from.point) > 0.0,
                 );
             }
         }
     }
+    curves.into_iter().for_each(|curve| arrangement.walk_round(curve));
     let rings = arrangement.rings;
 
     let key = |ring: &[Vertex]| (ring[0].node, ring[1].node);
-    let same =
-        |a: &[Vertex], b: &[Vertex]| a.iter().map(|it| (it.node, it.line)).eq(b.iter().map(|it| (it.node, it.line)));
+    let same = |a: &[Vertex], b: &[Vertex]| a.iter().map(|it| (it.node, it.on)).eq(b.iter().map(|it| (it.node, it.on)));
     let mut gone: FxHashMap<(Node, Node), FaceId> = stale.iter().map(|&id| (key(&doc.faces[id].ring), id)).collect();
     let mut new = Vec::new();
     for ring in rings {
@@ -89,6 +96,23 @@ pub fn update(doc: &mut Document, outline: Option<&[Point]>) {
     }
     let gone: BTreeSet<FaceId> = gone.into_values().collect();
     replace(doc, &gone, new, outline);
+}
+
+/// The curves that have changed, or may have gained or lost a node, each with its box. A node moves the polyline of
+/// its curve, and the names of the others on it.
+fn dirty_curves(doc: &Document, stretches: &[(LineId, Segment, f64)]) -> Vec<(CurveId, Rect)> {
+    if doc.curves.len() == 0 && doc.curves.touched().next().is_none() {
+        return Vec::new();
+    }
+    let changed =
+        doc.curves.changes().flat_map(|(id, old, new)| [old, new].into_iter().flatten().map(move |it| (id, it)));
+    let mut dirty: Vec<(CurveId, Rect)> = changed.map(|(id, curve)| (id, curve.flat.bounds)).collect();
+    let lines = doc.lines.changes().flat_map(|(_, old, new)| [old, new]).flatten().map(|line| line.segment);
+    let segments = lines.chain(stretches.iter().map(|it| it.1));
+    let mut met: BTreeSet<CurveId> = segments.flat_map(|segment| doc.curve_index.along(segment, 0.0)).collect();
+    met.extend(dirty.iter().flat_map(|&(_, area)| doc.curve_index.within(area)));
+    dirty.extend(met.into_iter().map(|id| (id, doc.curves[id].flat.bounds)));
+    dirty
 }
 
 /// Where the lines have changed: each stretch with its line and that line's standard deviation.
@@ -135,29 +159,32 @@ fn reconsider(doc: &Document, ring: &[Vertex], cover: Cover) -> Cover {
 fn is_sliver(doc: &Document, ring: &[Vertex]) -> bool {
     let outline = points(ring);
     let aim = |mark: &Mark| mark.aim * mark.pixel;
-    let aims = ring.iter().map(|vertex| doc.lines[vertex.line].marks.all().last().map_or(0.0, aim));
+    let aims = ring.iter().map(|vertex| match vertex.on {
+        Entity::Line(id) => doc.lines[id].marks.all().last().map_or(0.0, aim),
+        Entity::Curve(id) => doc.curves[id].mark.sigma.min(doc.header.hand.aim() * doc.curves[id].mark.pixel),
+    });
     let sigma = aims.fold(0.0, f64::max);
-    // A face with a crossing at a corner is a by-product. One whose every corner is a junction was drawn.
-    let drawn = ring.iter().all(|vertex| matches!(vertex.node, Node::Junction(_)));
+    // A face with a crossing at a corner is a by-product. Any other was drawn.
+    let drawn = ring.iter().all(|vertex| !matches!(vertex.node, Node::Crossing(..)));
     2.0 * ring::area(&outline) / ring::perimeter(&outline) < sigma * if drawn { SLIVER.1 } else { SLIVER.0 }
 }
 
 /// Puts new faces in the place of old ones. A face made by dividing another, or inside one, is of that one's
 /// building; a face that covers new ground starts a building.
 fn replace(doc: &mut Document, gone: &BTreeSet<FaceId>, new: Vec<Vec<Vertex>>, outline: Option<&[Point]>) {
-    let mut old: Vec<(Shape, Face)> =
-        gone.iter().map(|&id| (Shape::of(&doc.faces[id].ring), doc.faces[id].clone())).collect();
+    let mut old: Vec<(Area, Face)> =
+        gone.iter().map(|&id| (Area::of(&doc.faces[id].ring), doc.faces[id].clone())).collect();
     old.sort_by(|a, b| b.0.area.total_cmp(&a.0.area));
     gone.iter().for_each(|&id| doc.put(Record::Face(id, None)));
     let centres: Vec<Point> = old.iter().map(|(shape, _)| centre(shape)).collect();
 
     // The largest first, so that a dormer finds the roof that it lies on.
-    let mut new: Vec<(Shape, Vec<Vertex>)> = new.into_iter().map(|ring| (Shape::of(&ring), ring)).collect();
+    let mut new: Vec<(Area, Vec<Vertex>)> = new.into_iter().map(|ring| (Area::of(&ring), ring)).collect();
     new.sort_by(|a, b| b.0.area.total_cmp(&a.0.area));
     let mut outlined = None;
     for (shape, ring) in new {
         let middle = centre(&shape);
-        let on_ring = |face: &Face| face.ring.iter().any(|it| ring.iter().any(|own| own.line == it.line));
+        let on_ring = |face: &Face| face.ring.iter().any(|it| ring.iter().any(|own| own.on == it.on));
         let overlapping =
             old.iter().zip(&centres).filter(|((was, _), at)| was.contains(middle) || shape.contains(**at));
         // The largest of those that it shares a line with, or else the smallest that it lies in.
@@ -191,12 +218,12 @@ fn replace(doc: &mut Document, gone: &BTreeSet<FaceId>, new: Vec<Vec<Vertex>>, o
     }
 }
 
-fn centre(shape: &Shape) -> Point {
+fn centre(shape: &Area) -> Point {
     Polygon::new(shape.points.clone()).interior_point().unwrap_or(shape.inside)
 }
 
 /// The building of a face on new ground: one that stood there until its outline was opened, or a new one.
-fn found(doc: &mut Document, shape: &Shape) -> BuildingId {
+fn found(doc: &mut Document, shape: &Area) -> BuildingId {
     let stood_here = |id: &BuildingId| doc.buildings[*id].dormant.is_some_and(|point| shape.contains(point));
     match doc.dormant.iter().copied().find(stood_here) {
         Some(id) => {
@@ -235,9 +262,9 @@ pub fn faces_inside(doc: &Document, id: FaceId) -> Vec<FaceId> {
     if within.is_empty() {
         return within;
     }
-    let outer = Shape::of(&doc.faces[id].ring);
-    let shapes = within.into_iter().map(|other| (other, Shape::of(&doc.faces[other].ring)));
+    let outer = Area::of(&doc.faces[id].ring);
+    let shapes = within.into_iter().map(|other| (other, Area::of(&doc.faces[other].ring)));
     let inner: Vec<_> = shapes.filter(|(_, shape)| shape.area < outer.area && outer.contains(shape.inside)).collect();
-    let nested = |shape: &Shape| inner.iter().any(|(_, other)| other.area > shape.area && other.contains(shape.inside));
+    let nested = |shape: &Area| inner.iter().any(|(_, other)| other.area > shape.area && other.contains(shape.inside));
     inner.iter().filter(|(_, shape)| !nested(shape)).map(|&(other, _)| other).collect()
 }

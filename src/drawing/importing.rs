@@ -7,12 +7,12 @@
 use std::sync::Arc;
 
 use super::document::{Document, Record};
-use super::faces::{self, retire};
+use super::faces::retire;
 use super::model::{
     Building, BuildingId, Cover, Feature, FeatureId, Field, FieldKind, Hold, Origin, Role, Source, Status,
 };
 use super::outline::Outline;
-use super::{Drawing, Refusal, joining, merging, tracing};
+use super::{Drawing, Refusal, following, joining, merging, tracing};
 use crate::geometry::{Point, Polygon, Rect, Segment, bounds, ring};
 use crate::infer::{Kind, Mark, Settings, StrokeId, junctions::REACH};
 use crate::solve::{LineId, Relation};
@@ -150,7 +150,7 @@ fn adopt(doc: &mut Document, first: FeatureId, pixel: f64, settings: &Settings) 
     }
     // Ground that the features merely enclose between them is no building.
     let newest = doc.buildings.next_id();
-    faces::update(doc, None);
+    following::catch_up(doc, None);
     for face in group.iter().flat_map(|&id| doc.face_index.within(doc.features[id].bounds())).collect::<Vec<_>>() {
         if doc.faces[face].building >= newest {
             doc.edit_face(face, |face| face.cover = Cover::Courtyard);

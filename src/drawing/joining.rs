@@ -39,13 +39,14 @@ pub fn join(doc: &mut Document, places: &[(Segment, f64)], settings: &Settings) 
     let mut wanted = Vec::new();
     for site in sites.iter().filter(|site| site.ends.len() + site.through.len() > 1) {
         let lines: Vec<LineId> = site.ends.iter().map(|&end| tips[end].0).chain(site.through.clone()).collect();
-        let shared = |junction| doc.lines_at(junction, present).iter().filter(|line| lines.contains(line)).count();
+        let shared =
+            |junction| doc.lines_at(junction, Status::is_present).iter().filter(|line| lines.contains(line)).count();
         let same = unclaimed.iter().copied().max_by_key(|&junction| shared(junction)).filter(|&best| shared(best) > 1);
         if let Some(junction) = same {
             unclaimed.remove(&junction);
             for (id, at) in doc.constraints_at(junction).collect::<Vec<_>>() {
                 let line = at.relation.lines()[0];
-                if present(at.status) && !lines.contains(&line) {
+                if at.status.is_present() && !lines.contains(&line) {
                     doc.put(Record::Constraint(id, None));
                     joined.lines.push(line);
                     joined.junctions.push(junction);
@@ -55,14 +56,14 @@ pub fn join(doc: &mut Document, places: &[(Segment, f64)], settings: &Settings) 
         wanted.push((site, lines, same));
     }
     for junction in unclaimed {
-        joined.lines.extend(doc.lines_at(junction, present));
+        joined.lines.extend(doc.lines_at(junction, Status::is_present));
         remove_junction(doc, junction);
     }
 
     let mut ends: BTreeMap<Tip, Option<JunctionId>> = tips.iter().map(|&tip| (tip, None)).collect();
     for (site, lines, same) in wanted {
         let Some(junction) = meet(doc, site.point, &lines, same, &mut joined) else { continue };
-        let there = doc.lines_at(junction, present);
+        let there = doc.lines_at(junction, Status::is_present);
         for tip in site.ends.iter().map(|&end| tips[end]).filter(|tip| there.contains(&tip.0)) {
             ends.insert(tip, Some(junction));
         }
@@ -74,11 +75,6 @@ pub fn join(doc: &mut Document, places: &[(Segment, f64)], settings: &Settings) 
         }
     }
     joined
-}
-
-/// Whether an incidence is part of a junction, enforced or not.
-fn present(status: Status) -> bool {
-    status != Status::Removed
 }
 
 /// The ends near `places` with all that share their junctions, and those junctions.
@@ -100,7 +96,7 @@ fn loose_tips(doc: &Document, places: &[(Segment, f64)]) -> (Vec<Tip>, BTreeSet<
         }
     }
     for &junction in &junctions {
-        for id in doc.lines_at(junction, present) {
+        for id in doc.lines_at(junction, Status::is_present) {
             tips.extend((0..2).filter(|&end| doc.lines[id].ends[end] == Some(junction)).map(|end| (id, end)));
         }
     }
@@ -111,7 +107,15 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
     let (mut ends, mut passing) = (Vec::new(), BTreeMap::new());
     for &(id, end) in tips {
         let seen = known(&doc.lines[id]);
-        ends.push(End { line: id, seen: seen.ends[end], length: seen.segment().length() });
+        let mut tip = End { line: id, seen: seen.ends[end], length: seen.segment().length() };
+        // An end that goes on as a curve is not looking for a corner. Others may come to it.
+        if doc.is_claimed(id.into(), end) {
+            let mark = doc.lines[id].marks.all()[0];
+            let variance = (0.5 * mark.aim * mark.pixel).powi(2);
+            (tip.seen.along_variance, tip.length) = (variance, 0.0);
+            tip.seen.across_variance = tip.seen.across_variance.min(variance);
+        }
+        ends.push(tip);
         let (point, reach) = (seen.ends[end].point, REACH * seen.sigma);
         for other in doc.line_index.along(Segment(point, point), reach) {
             let line = &doc.lines[other];
@@ -130,8 +134,8 @@ fn group(doc: &Document, tips: &[Tip], junctions: &BTreeSet<JunctionId>, setting
 
     // The user took these lines out of these junctions.
     let vetoes: Vec<_> = (junctions.iter())
-        .flat_map(|&at| doc.lines_at(at, |status| !present(status)).into_iter().map(move |line| (line, at)))
-        .map(|(line, at)| (line, doc.lines_at(at, present)))
+        .flat_map(|&at| doc.lines_at(at, |status| !status.is_present()).into_iter().map(move |line| (line, at)))
+        .map(|(line, at)| (line, doc.lines_at(at, Status::is_present)))
         .collect();
     let forbidden = |lines: &[LineId]| {
         let among = |others: &[LineId]| others.iter().filter(|other| lines.contains(other)).count();
@@ -180,8 +184,8 @@ fn bundles(doc: &Document, tips: &[Tip]) -> Vec<Vec<usize>> {
 pub fn shared_junction(doc: &Document, a: LineId, b: LineId) -> Option<JunctionId> {
     let (a, b) = if doc.constraints_on(a).len() < doc.constraints_on(b).len() { (a, b) } else { (b, a) };
     let mut junctions =
-        doc.constraints_on(a).filter(|(_, on)| present(on.status)).filter_map(|(_, on)| on.relation.junction());
-    junctions.find(|&junction| doc.lines_at(junction, present).contains(&b))
+        doc.constraints_on(a).filter(|(_, on)| on.status.is_present()).filter_map(|(_, on)| on.relation.junction());
+    junctions.find(|&junction| doc.lines_at(junction, Status::is_present).contains(&b))
 }
 
 /// Makes as many of `lines` as can pass through one junction near `point`: `same`, or else one found or made there.
@@ -196,14 +200,16 @@ pub fn meet(
     let crossing = || {
         let pairs = (0..lines.len()).flat_map(|b| (0..b).map(move |a| (lines[a], lines[b])));
         let endless = |junction: JunctionId| {
-            doc.lines_at(junction, present).iter().all(|&line| !doc.lines[line].ends.contains(&Some(junction)))
+            doc.lines_at(junction, Status::is_present)
+                .iter()
+                .all(|&line| !doc.lines[line].ends.contains(&Some(junction)))
         };
         let mut shared = pairs.filter_map(|(a, b)| shared_junction(doc, a, b));
         shared.find(|&at| doc.junctions[at].distance(point) < reach && !joined.junctions.contains(&at) && endless(at))
     };
     let junction = same.or_else(crossing).unwrap_or_else(|| doc.add_junction(point));
     for &line in lines {
-        let there = doc.lines_at(junction, present);
+        let there = doc.lines_at(junction, Status::is_present);
         let listed = doc.lines_at(junction, |_| true).contains(&line);
         if listed || there.iter().any(|&other| shared_junction(doc, line, other).is_some()) {
             continue;
@@ -220,7 +226,7 @@ pub fn meet(
         joined.lines.push(line);
         joined.junctions.push(junction);
     }
-    let there = doc.lines_at(junction, present);
+    let there = doc.lines_at(junction, Status::is_present);
     if there.len() < 2 {
         remove_junction(doc, junction);
         joined.junctions.retain(|&other| other != junction);
@@ -259,7 +265,8 @@ pub fn concurrences(doc: &mut Document, id: LineId, settings: &Settings, joined:
             && seen.line.axis.across(point).powi(2) < settings.significance.one * variance
         {
             let same = shared_junction(doc, lines[0], lines[1]);
-            let has_ends = |at| doc.lines_at(at, present).iter().any(|&line| doc.lines[line].ends.contains(&Some(at)));
+            let has_ends =
+                |at| doc.lines_at(at, Status::is_present).iter().any(|&line| doc.lines[line].ends.contains(&Some(at)));
             if !same.is_some_and(has_ends) {
                 meet(doc, point, &[lines[0], lines[1], id], same, joined);
             }
@@ -272,7 +279,7 @@ pub fn withdraw(doc: &mut Document, incidence: ConstraintId) -> SmallVec<[LineId
     let Some(Relation::Through { line, junction }) = doc.constraints.get(incidence).map(|on| on.relation) else {
         return SmallVec::new();
     };
-    let lines = doc.lines_at(junction, present);
+    let lines = doc.lines_at(junction, Status::is_present);
     release(doc, line, junction);
     if doc.lines_at(junction, Status::holds).len() < 2 {
         remove_junction(doc, junction);

@@ -1,6 +1,7 @@
-//! Edits of lines as a whole: deleting, locking, and marking as auxiliary.
+//! Edits of lines and curves as a whole: deleting, locking, and marking as auxiliary.
 
-use super::document::Document;
+use super::curve::Entity;
+use super::document::{Document, Record};
 use super::joining::Joined;
 use super::model::{Hold, Status};
 use super::{Drawing, adjustment, merging, tracing};
@@ -8,16 +9,16 @@ use crate::infer::Settings;
 use crate::solve::LineId;
 
 impl Drawing {
-    pub fn set_auxiliary(&mut self, lines: &[LineId], auxiliary: bool) {
-        self.apply(|doc, _| lines.iter().for_each(|&id| doc.edit_line(id, |line| line.auxiliary = auxiliary)));
+    pub fn set_auxiliary(&mut self, entities: &[Entity], auxiliary: bool) {
+        self.apply(|doc, _| entities.iter().for_each(|&it| doc.edit_flags(it, |flag, _| *flag = auxiliary)));
     }
 
-    pub fn set_locked(&mut self, lines: &[LineId], locked: bool) {
+    pub fn set_locked(&mut self, entities: &[Entity], locked: bool) {
         self.apply(|doc, _| {
-            for &id in lines {
-                doc.edit_line(id, |line| match line.hold {
-                    _ if locked => line.hold = Hold::Locked,
-                    Hold::Locked => line.hold = Hold::Free,
+            for &entity in entities {
+                doc.edit_flags(entity, |_, hold| match hold {
+                    _ if locked => *hold = Hold::Locked,
+                    Hold::Locked => *hold = Hold::Free,
                     _ => {}
                 });
             }
@@ -25,9 +26,11 @@ impl Drawing {
     }
 }
 
-/// Removes lines and adjusts what they leave behind.
-pub fn delete(doc: &mut Document, lines: &[LineId], settings: &Settings) {
-    let related: Vec<LineId> = lines.iter().flat_map(|&line| merging::remove_line(doc, line)).collect();
+/// Removes lines and curves, and adjusts what they leave behind.
+pub fn delete(doc: &mut Document, entities: &[Entity], settings: &Settings) {
+    let (lines, curves) = Entity::sort(entities);
+    curves.into_iter().for_each(|id| doc.put(Record::Curve(id, None)));
+    let related: Vec<LineId> = lines.into_iter().flat_map(|line| merging::remove_line(doc, line)).collect();
     loosen(doc, &related, &Joined::default(), settings);
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::adjustment::constraints_of;
+use super::curve::{Bond, CurveId, Entity};
 use super::document::Document;
 use super::model::{ConstraintId, Origin, Status};
 use super::scope::Scope;
@@ -24,9 +25,35 @@ pub struct Listed {
     pub point: Option<Point>,
 }
 
+/// A constraint on a curve. Ends that meet or rest on something are none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tied {
+    pub curve: CurveId,
+    /// Which of the curve's ties it is.
+    pub tie: usize,
+    pub kind: Kind,
+    pub other: Option<Entity>,
+    pub status: Status,
+    /// Where on the curve it shows.
+    pub along: f64,
+}
+
 impl Document {
+    pub fn tied(&self, curve: CurveId) -> impl Iterator<Item = Tied> + '_ {
+        self.curves[curve].ties.iter().enumerate().filter(|(_, it)| it.status.is_present()).filter_map(
+            move |(tie, it)| {
+                let along = match it.bond {
+                    Bond::Smooth { end, .. } => end as f64,
+                    Bond::Tangent { near, .. } => near,
+                    bond => 0.1 + 0.1 * f64::from(bond.rank()),
+                };
+                Some(Tied { curve, tie, kind: it.bond.kind()?, other: it.bond.other(), status: it.status, along })
+            },
+        )
+    }
+
     pub fn listed(&self, id: ConstraintId) -> Option<Listed> {
-        let constraint = self.constraints.get(id).filter(|constraint| constraint.status != Status::Removed)?;
+        let constraint = self.constraints.get(id).filter(|constraint| constraint.status.is_present())?;
         let lines = match constraint.relation {
             Relation::Through { line, junction } => {
                 let mut lines = self.lines_at(junction, |status| status == Status::Required);

@@ -2,9 +2,12 @@
 
 use super::document::{Document, Record};
 use super::model::{Hold, Line, Marks, Role, Status};
-use crate::geometry::{Segment, UncertainLine};
+use crate::geometry::{Segment, UncertainLine, angle};
 use crate::infer::{Kind, Mark, Observation, Settings, identity, junctions::REACH};
 use crate::solve::{JunctionId, LineId};
+
+/// A stroke that turns by more than this, in radians, goes back along its last side. The point of a star turns less.
+const DOUBLED_BACK: f64 = 2.95;
 
 /// What new marks did to the lines.
 #[derive(Default)]
@@ -24,13 +27,17 @@ pub fn add_marks(doc: &mut Document, marks: &[Mark], settings: &Settings) -> Mer
         merged.places.push((new.seen().segment(), sigma));
 
         // The pen turned a corner since the last two sides, so it is on another line, unless it doubled back.
-        let doubled_back = side > 0 && marks[side - 1].segment.span().dot(mark.segment.span()) < 0.0;
+        let doubled_back = side > 0 && angle(marks[side - 1].segment.span(), mark.segment.span()).abs() > DOUBLED_BACK;
         let mut others = merged.lines[side.saturating_sub(2)..side - usize::from(doubled_back)].to_vec();
         if side > 2 && side + 1 == marks.len() && mark.corners[1].is_some() {
             others.push(merged.lines[0]);
         }
+        // However loosely a line is sketched, it redraws only one that it comes near.
         let mut same: Vec<(f64, LineId)> = (doc.lines_near(mark.segment, REACH * sigma))
             .filter(|(id, line)| settings.infers(Kind::Identical) && !line.auxiliary && !others.contains(id))
+            .filter(|(_, line)| {
+                line.segment.gap(mark.segment) < REACH * mark.aim * mark.pixel.max(line.marks.all()[0].pixel)
+            })
             .filter_map(|(id, line)| Some((identity::test(&known(line), new.seen(), settings)?, id)))
             .collect();
         same.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -127,7 +134,7 @@ pub fn remove_line(doc: &mut Document, id: LineId) -> Vec<LineId> {
         related.extend(on.relation.lines());
         doc.put(Record::Constraint(constraint, None));
         if let Some(junction) = on.relation.junction() {
-            let left = doc.lines_at(junction, |status| status != Status::Removed);
+            let left = doc.lines_at(junction, Status::is_present);
             if left.len() < 2 {
                 remove_junction(doc, junction);
             }

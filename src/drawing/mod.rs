@@ -1,37 +1,48 @@
-//! The document: lines, junctions, constraints, faces and buildings, with the edits that change them and their undo.
+//! The document: lines, curves, junctions, constraints, faces and buildings, with the edits that change them and their undo.
 
 mod adjustment;
 mod arrangement;
 mod attributes;
+mod bending;
 mod buildings;
 mod clipboard;
 mod constraining;
+mod curve;
+mod curving;
 mod document;
 mod dragging;
 mod faces;
+mod following;
 mod importing;
 mod index;
 mod joining;
 mod lines;
 mod listing;
+mod marking;
 mod merging;
 mod model;
 mod outline;
 mod problems;
 mod quality;
+mod recasting;
 mod relating;
 mod scope;
+mod sequential;
+mod stops;
 mod table;
 mod tracing;
+mod tying;
 
 #[cfg(test)]
 mod tests;
 
 pub use attributes::Item;
 pub use clipboard::Clipboard;
+pub use curve::{CurveId, Entity};
 pub use document::{Document, Record};
 pub use dragging::Handle;
-pub use listing::Listed;
+pub use listing::{Listed, Tied};
+pub use marking::{Marked, Part};
 pub use model::*;
 pub use outline::Outline;
 pub use problems::Problem;
@@ -39,8 +50,7 @@ pub use quality::Precision;
 pub use table::Id;
 
 use crate::fit::Ignored;
-use crate::geometry::Point;
-use crate::infer::{Mark, Settings};
+use crate::infer::Settings;
 
 /// Why an edit was not made. The drawing is as it was.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -51,9 +61,15 @@ pub struct Refusal {
     pub obstacles: Vec<ConstraintId>,
 }
 
+impl From<String> for Refusal {
+    fn from(reason: String) -> Self {
+        Self { reason, obstacles: Vec::new() }
+    }
+}
+
 impl From<&str> for Refusal {
     fn from(reason: &str) -> Self {
-        Self { reason: reason.into(), obstacles: Vec::new() }
+        reason.to_owned().into()
     }
 }
 
@@ -98,19 +114,36 @@ impl Drawing {
         self.unsaved.replace(Vec::new()).unwrap_or_default()
     }
 
-    /// The sides of a stroke, to be shown to the image and then drawn.
-    pub fn fit(&self, stroke: &Stroke) -> Result<Vec<Mark>, Ignored> {
-        tracing::marks(&self.doc, stroke, &self.settings)
+    /// The lines and curves of a stroke, to be shown to the image and then drawn.
+    pub fn fit(&self, stroke: &Stroke) -> Result<Marked, Ignored> {
+        marking::marks(&self.doc, stroke, &self.settings)
     }
 
     /// Takes a fitted stroke through inference and adjustment, and brings the faces up to date.
-    pub fn draw(&mut self, stroke: Stroke, marks: &[Mark]) {
-        self.adopt_along(marks);
-        let closed = marks[0].corners[0].is_some();
-        let outline: Vec<Point> = marks.iter().map(|mark| mark.segment.0).collect();
-        tracing::trace(&mut self.doc, stroke, marks, &self.settings);
-        faces::update(&mut self.doc, closed.then_some(&outline));
+    pub fn draw(&mut self, stroke: Stroke, marked: &Marked) {
+        self.draw_more(stroke, marked);
         self.commit();
+    }
+
+    /// Draws one of many strokes that are undone together. [`Self::end_batch`] follows the last.
+    pub fn draw_along(&mut self, stroke: Stroke, marked: &Marked) {
+        self.draw_more(stroke, marked);
+        let step = self.close();
+        self.prelude.extend(step);
+    }
+
+    pub fn end_batch(&mut self) {
+        if !self.prelude.is_empty() {
+            self.undo.push(std::mem::take(&mut self.prelude));
+            self.redo.clear();
+        }
+    }
+
+    fn draw_more(&mut self, stroke: Stroke, marked: &Marked) {
+        self.adopt_along(&marked.lines());
+        self.doc.put(Record::Stroke(self.doc.strokes.next_id(), Some(stroke.into())));
+        tracing::take(&mut self.doc, marked, &self.settings);
+        following::catch_up(&mut self.doc, marked.outline().as_deref());
     }
 
     pub fn can_undo(&self) -> bool {
@@ -152,7 +185,7 @@ impl Drawing {
     fn apply(&mut self, change: impl FnOnce(&mut Document, &Settings)) {
         self.cancel_preview();
         change(&mut self.doc, &self.settings);
-        faces::update(&mut self.doc, None);
+        following::catch_up(&mut self.doc, None);
         self.commit();
     }
 
@@ -164,7 +197,7 @@ impl Drawing {
         self.cancel_preview();
         let result = change(&mut self.doc, &self.settings);
         match result {
-            Ok(_) => faces::update(&mut self.doc, None),
+            Ok(_) => following::catch_up(&mut self.doc, None),
             Err(_) => {
                 self.preview = self.doc.finish();
                 self.cancel_preview();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Axis, Point, Polygon, Segment};
+use super::curve::{CurveId, Entity};
+use crate::geometry::{Axis, Point, Polygon, Segment, pieces};
 use crate::infer::{Hand, Mark, Observation};
 use crate::solve::{JunctionId, LineId, Relation};
 
@@ -40,6 +41,10 @@ pub enum Gesture {
     Clicked {
         closed: bool,
     },
+    /// The points are a polyline from a file.
+    Plotted,
+    /// The points are from a file, and in no order.
+    Scattered,
 }
 
 /// What may move a line.
@@ -151,6 +156,11 @@ pub enum Status {
 }
 
 impl Status {
+    /// Whether it is part of the drawing, enforced or not.
+    pub fn is_present(self) -> bool {
+        self != Self::Removed
+    }
+
     pub fn holds(self) -> bool {
         matches!(self, Self::Required | Self::Redundant)
     }
@@ -172,13 +182,19 @@ pub struct Constraint {
     pub origin: Origin,
 }
 
-/// A point where lines meet. Faces that share one share its very coordinates.
+/// A point where lines or curves meet. Faces that share one share its very coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Node {
     Junction(JunctionId),
     /// Two lines that merely cross, the older first.
     Crossing(LineId, LineId),
+    /// The so-manieth place that a curve shares with a line, with a later curve, or with itself.
+    Contact(CurveId, Entity, u32),
+    /// The same for their polylines, where those cross and the curves themselves only come close.
+    Graze(CurveId, Entity, u32),
+    /// A vertex of the polyline that stands for a curve.
+    Bend(CurveId, u32),
 }
 
 /// A place on a face's ring.
@@ -186,8 +202,9 @@ pub enum Node {
 pub struct Vertex {
     pub node: Node,
     pub point: Point,
-    /// The line along which the ring goes on.
-    pub line: LineId,
+    /// What the ring goes on along.
+    #[serde(rename = "line")]
+    pub on: Entity,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -285,7 +302,7 @@ pub struct Feature {
 
 impl Feature {
     pub fn edges(&self) -> impl Iterator<Item = Segment> + '_ {
-        let paths = self.paths.iter().flat_map(|path| path.windows(2).map(|pair| Segment(pair[0], pair[1])));
+        let paths = self.paths.iter().flat_map(|path| pieces(path));
         self.polygons.iter().flat_map(Polygon::rings).flat_map(crate::geometry::ring::sides).chain(paths)
     }
 }

@@ -5,18 +5,20 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
+use rustc_hash::FxHashMap;
+
 use super::arrangement::simple_loops;
+use super::curve::{CurveId, Entity};
 use super::document::Document;
 use super::faces::faces_inside;
 use super::model::{BuildingId, Cover, FaceId, Node, Vertex, points};
-use crate::geometry::{Polygon, Segment, bounds, ring};
-use crate::solve::LineId;
+use crate::geometry::{Point, Polygon, Segment, bounds, ring, wrap};
 
-/// An area, with the line that each side of its rings lies on.
+/// An area, with the line or curve that each side of its rings lies on.
 #[derive(Clone, Debug, Default)]
 pub struct Outline {
     pub polygons: Vec<Polygon>,
-    pub sides: Vec<(LineId, Segment)>,
+    pub sides: Vec<(Entity, Segment)>,
 }
 
 impl Outline {
@@ -59,6 +61,50 @@ impl Document {
         self.dissolve(&all.iter().copied().filter(covered).collect::<Vec<_>>(), shared)
     }
 
+    /// An outline whose curved sides are flattened anew, within `tolerance`. Neighbours still share their vertices.
+    pub fn flattened(&self, outline: &Outline, tolerance: f64) -> Vec<Polygon> {
+        let key = |point: Point| (point.x.to_bits(), point.y.to_bits());
+        let curved = outline.sides.iter().filter_map(|&(on, side)| Some(((key(side.0), key(side.1)), on.curve()?)));
+        let curved: FxHashMap<_, CurveId> = curved.collect();
+        let mut grids = FxHashMap::default();
+        let mut again = |ring: &[Point]| {
+            let mut points = Vec::new();
+            for Segment(from, to) in ring::sides(ring) {
+                let Some(&id) = curved.get(&(key(from), key(to))) else {
+                    points.push(from);
+                    continue;
+                };
+                let flat = &self.curves[id].flat;
+                let steps: &Vec<f64> = grids.entry(id).or_insert_with(|| flat.shape.steps(tolerance));
+                let vertex = flat.points.iter().position(|&it| it == from);
+                let along = |point| {
+                    flat.points
+                        .iter()
+                        .position(|&it| it == point)
+                        .map_or_else(|| flat.shape.nearest(point), |at| flat.steps[at])
+                };
+                let (start, end) = (along(from), along(to));
+                let span = if flat.shape.is_closed() || (end - start).abs() > 0.5 {
+                    wrap(end - start, 1.0)
+                } else {
+                    end - start
+                };
+                let is_bend =
+                    vertex.is_some_and(|at| flat.shape.is_closed() || (1..flat.steps.len() - 1).contains(&at));
+                points.extend((!is_bend || steps.contains(&start)).then_some(from));
+                let ahead = steps[..steps.len() - 1].iter().map(|&u| (wrap(u - start, 1.0) / span, u));
+                let mut between: Vec<(f64, f64)> = ahead.filter(|it| it.0 > 1e-9 && it.0 < 1.0 - 1e-9).collect();
+                between.sort_by(|a, b| a.0.total_cmp(&b.0));
+                points.extend(between.into_iter().map(|(_, u)| flat.shape.at(u)));
+            }
+            if points.len() > 2 { points } else { ring.to_vec() }
+        };
+        let polygons = outline.polygons.iter();
+        polygons
+            .map(|it| Polygon { outer: again(&it.outer), holes: it.holes.iter().map(|hole| again(hole)).collect() })
+            .collect()
+    }
+
     /// The face among `siblings` that a sliver shares the most boundary with.
     fn host(&self, sliver: FaceId, siblings: impl Iterator<Item = FaceId>) -> Option<FaceId> {
         let shared = |id: FaceId| {
@@ -84,7 +130,7 @@ impl Document {
         for &id in faces {
             edges(&self.faces[id].ring).for_each(|(from, to)| add(from, to));
             for inner in faces_inside(self, id) {
-                edges(&self.faces[inner].ring).for_each(|(from, to)| add(Vertex { line: from.line, ..to }, from));
+                edges(&self.faces[inner].ring).for_each(|(from, to)| add(Vertex { on: from.on, ..to }, from));
             }
         }
 
@@ -96,10 +142,12 @@ impl Document {
         while let Some((_, first)) = boundary.pop_first() {
             for ring in simple_loops(follow(&mut boundary, first)) {
                 let before = ring.iter().cycle().skip(ring.len() - 1);
-                let corners =
-                    ring.iter().zip(before).filter(|(vertex, before)| vertex.line != before.line || keep(vertex));
+                let corners = ring
+                    .iter()
+                    .zip(before)
+                    .filter(|(vertex, before)| vertex.on != before.on || vertex.on.curve().is_some() || keep(vertex));
                 let ring: Vec<Vertex> = corners.map(|(vertex, _)| *vertex).collect();
-                outline.sides.extend(edges(&ring).map(|(from, to)| (from.line, Segment(from.point, to.point))));
+                outline.sides.extend(edges(&ring).map(|(from, to)| (from.on, Segment(from.point, to.point))));
                 match points(&ring) {
                     outer if ring::area(&outer) > 0.0 => outline.polygons.push(Polygon::new(outer)),
                     hole => holes.push(hole),

@@ -2,10 +2,10 @@
 
 use geo::{Area, BooleanOps};
 
+use super::curve::Entity;
 use super::document::Document;
 use super::model::{Cover, Hold, Node, Role, Status};
 use crate::geometry::{Polygon, Rect, bounds};
-use crate::solve::LineId;
 
 /// A corner is weak if it is this many times less certain than the hand, as where two lines cross at a grazing angle.
 const WEAK: f64 = 5.0;
@@ -25,7 +25,7 @@ pub struct Problem {
     pub trouble: Trouble,
     /// What to look at.
     pub place: Rect,
-    pub lines: Vec<LineId>,
+    pub entities: Vec<Entity>,
 }
 
 impl Problem {
@@ -42,17 +42,22 @@ impl Problem {
 impl Document {
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
-        let mut note = |trouble, place, lines| problems.push(Problem { trouble, place, lines });
-        for (id, line) in self.lines.iter().filter(|(_, line)| !line.auxiliary) {
-            for end in (0..2).filter(|&end| line.ends[end].is_none()) {
-                note(Trouble::OpenEnd, bounds([line.segment.ends()[end]]), vec![id]);
+        let mut note = |trouble, place, entities| problems.push(Problem { trouble, place, entities });
+        for entity in self.entities().into_iter().filter(|&entity| !self.is_auxiliary(entity)) {
+            for tip in (0..2).filter_map(|end| self.open_end(entity, end)) {
+                note(Trouble::OpenEnd, bounds([tip]), vec![entity]);
             }
         }
+        for (id, curve) in
+            self.curves.iter().filter(|(_, it)| it.ties.iter().any(|tie| tie.status == Status::Conflicting))
+        {
+            note(Trouble::Conflict, curve.flat.bounds, vec![id.into()]);
+        }
         for (_, face) in self.faces.iter() {
-            let lines = || face.ring.iter().map(|vertex| vertex.line).collect();
+            let lines = || face.ring.iter().map(|vertex| vertex.on).collect();
             // Walls that cross without meeting, round a face: one outline has run into another.
             let crossed = face.ring.iter().filter(|vertex| matches!(vertex.node, Node::Crossing(..))).count() > 1;
-            let strokes = || face.ring.iter().map(|vertex| self.lines[vertex.line].seen());
+            let strokes = || face.ring.iter().filter_map(|vertex| Some(self.lines[vertex.on.line()?].seen()));
             let of_outlines = || strokes().all(|seen| seen.corners.iter().all(|corners| !corners.is_empty()));
             if face.cover == Cover::Roof && crossed && of_outlines() {
                 note(Trouble::Overlap, bounds(face.points()), lines());
@@ -66,7 +71,7 @@ impl Document {
             note(
                 Trouble::Conflict,
                 bounds(lines.iter().flat_map(|&line| self.lines[line].segment.ends())),
-                lines.to_vec(),
+                lines.into_iter().map(Entity::Line).collect(),
             );
         }
         for (id, &point) in self.junctions.iter() {
@@ -78,7 +83,7 @@ impl Document {
                     && p.hold == Hold::Free
                     && q.hold == Hold::Free
                 {
-                    note(Trouble::WeakCorner, bounds([point]), vec![a, b]);
+                    note(Trouble::WeakCorner, bounds([point]), vec![a.into(), b.into()]);
                 }
             }
         }

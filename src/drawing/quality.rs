@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::adjustment::{Drawn, network};
+use super::curve::Entity;
 use super::document::Document;
 use super::scope::Scope;
-use crate::geometry::{Segment, UncertainLine, UncertainPoint};
+use crate::geometry::{Segment, UncertainLine, UncertainPoint, pieces};
 use crate::solve::LineId;
 
 /// The covariances of adjusted lines, worked out a component at a time as they are asked for.
@@ -58,13 +59,19 @@ impl<'a> Precision<'a> {
     }
 
     /// The standard deviation of position: the root mean square, along these sides, of their sideways error.
-    pub fn sigma(&mut self, sides: &[(LineId, Segment)]) -> Option<f64> {
+    pub fn sigma(&mut self, sides: &[(Entity, Segment)]) -> Option<f64> {
         let (mut sum, mut length) = (0.0, 0.0);
-        for &(id, side) in sides {
-            let Some(line) = self.line(id) else { continue };
-            // Simpson's rule, which is exact for a parabola.
-            let mean =
-                (line.variance_at(side.0) + 4.0 * line.variance_at(side.midpoint()) + line.variance_at(side.1)) / 6.0;
+        for &(entity, side) in sides {
+            let mean = match entity {
+                // A curve has about half as many unknowns as its stroke has independent places.
+                Entity::Curve(id) => self.doc.curves[id].mark.sigma.powi(2) / 2.0,
+                Entity::Line(id) => {
+                    let Some(line) = self.line(id) else { continue };
+                    // Simpson's rule, which is exact for a parabola.
+                    (line.variance_at(side.0) + 4.0 * line.variance_at(side.midpoint()) + line.variance_at(side.1))
+                        / 6.0
+                }
+            };
             sum += mean * side.length();
             length += side.length();
         }
@@ -73,10 +80,18 @@ impl<'a> Precision<'a> {
 }
 
 impl Document {
+    /// A line, or the polyline of a curve, as the sides of an outline.
+    pub fn sides(&self, entity: Entity) -> Vec<(Entity, Segment)> {
+        pieces(&self.flat(entity).points).map(|piece| (entity, piece)).collect()
+    }
+
     /// The share of these sides' length along which the image confirmed them.
-    pub fn confirmed_share(&self, sides: &[(LineId, Segment)]) -> f64 {
-        let confirmed = sides.iter().map(|&(id, side)| {
-            let (line, half) = (&self.lines[id], side.length() / 2.0);
+    pub fn confirmed_share(&self, sides: &[(Entity, Segment)]) -> f64 {
+        let confirmed = sides.iter().map(|&(entity, side)| {
+            let (line, half) = match entity {
+                Entity::Curve(id) => return self.curves[id].mark.confirmed * side.length(),
+                Entity::Line(id) => (&self.lines[id], side.length() / 2.0),
+            };
             // A mark that ends at a corner reaches it, give or take the hand's error.
             let (axis, play) = (side.axis(), 3.0 * line.seen().sigma);
             let spans = line.confirmed().map(|mark| mark.ends().map(|end| axis.along(end)));

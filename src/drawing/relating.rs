@@ -6,7 +6,7 @@ use super::adjustment::{Adjustment, constraints_of};
 use super::model::{Cover, Origin, Status};
 use crate::geometry::{Segment, bounds, ring, wrap};
 use crate::infer::directions::{self, Class, Subject};
-use crate::infer::{Hypothesis, Kind, Settings, regularities};
+use crate::infer::{Hypothesis, Kind, Profile, Settings, regularities};
 use crate::solve::{EIGHTH_TURN, LineId, Relation};
 
 /// Redundant relations are listed for at most this many of the lines that a new one touches.
@@ -40,6 +40,11 @@ impl<'a, 'd> Relating<'a, 'd> {
 
         let mut relating = Self { adjustment, settings, new, subjects, vetoes };
         relating.directions();
+        if settings.profile == Profile::Loose {
+            let headings = new.iter().filter(|&&line| relating.adjustment.scope.free.contains(&line));
+            relating
+                .accept_best_first(headings.flat_map(|&line| directions::headings(line)).collect(), Origin::Inferred);
+        }
         relating.regularities();
         if settings.infers(Kind::Neighbour) {
             relating.borrow();
@@ -121,12 +126,14 @@ impl<'a, 'd> Relating<'a, 'd> {
         })
     }
 
-    /// Whether uniting two classes would bring back an angle that the user removed.
+    /// Whether it would bring back, through a class, an angle or a heading that the user removed.
     fn is_vetoed(&self, relation: Relation) -> bool {
-        let Relation::Angle { lines: [a, b], .. } = relation else { return false };
         let with = |x, y| self.adjustment.network.eighths(x, y).is_some();
-        self.vetoes.iter().any(|veto| match *veto {
-            Relation::Angle { lines: [p, q], .. } => (with(a, p) && with(b, q)) || (with(a, q) && with(b, p)),
+        self.vetoes.iter().any(|veto| match (relation, *veto) {
+            (Relation::Angle { lines: [a, b], .. }, Relation::Angle { lines: [p, q], .. }) => {
+                (with(a, p) && with(b, q)) || (with(a, q) && with(b, p))
+            }
+            (Relation::Heading { line, .. }, Relation::Heading { line: other, .. }) => with(line, other),
             _ => false,
         })
     }
@@ -144,7 +151,12 @@ impl<'a, 'd> Relating<'a, 'd> {
         for face in doc.face_index.within(extent.inflate(reach, reach)).into_iter().map(|id| &doc.faces[id]) {
             let within = ring::contains(&face.points(), extent.center());
             let separate = |line: &LineId| self.subjects.binary_search_by_key(line, |subject| subject.id).is_err();
-            let lines = face.ring.iter().map(|vertex| vertex.line).filter(|&line| doc.lines.has(line)).filter(separate);
+            let lines = face
+                .ring
+                .iter()
+                .filter_map(|vertex| vertex.on.line())
+                .filter(|&line| doc.lines.has(line))
+                .filter(separate);
             if face.cover == Cover::Roof {
                 lenders.extend(lines.map(|line| (doc.lines[line].segment.gap(outline), line, within)));
             }

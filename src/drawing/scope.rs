@@ -76,11 +76,10 @@ impl Scope {
                 continue;
             }
             scope.free.push(line);
-            for (_, constraint) in
-                constraints.filter(|(_, on)| on.status != Status::Removed && on.origin != Origin::Borrowed)
+            for (_, constraint) in constraints.filter(|(_, on)| on.status.is_present() && on.origin != Origin::Borrowed)
             {
                 let others = match constraint.relation.junction() {
-                    Some(junction) => doc.lines_at(junction, |status| status != Status::Removed),
+                    Some(junction) => doc.lines_at(junction, Status::is_present),
                     None if constraint.status.holds() => constraint.relation.lines().into_iter().collect(),
                     None => continue,
                 };

@@ -6,6 +6,7 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::curve::CurveId;
 use super::model::{BuildingId, ConstraintId, FaceId, FeatureId};
 use crate::infer::StrokeId;
 use crate::solve::{JunctionId, LineId};
@@ -28,7 +29,7 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(StrokeId, LineId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId);
+ids!(StrokeId, LineId, CurveId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId);
 
 pub struct Table<K, V> {
     rows: FxHashMap<K, V>,
@@ -81,6 +82,16 @@ impl<K: Id, V: PartialEq> Table<K, V> {
     /// The rows that the edit in hand has changed: each id, with the row before and now.
     pub(super) fn changes(&self) -> impl Iterator<Item = (K, Option<&V>, Option<&V>)> {
         self.before.iter().map(|(&id, old)| (id, old.as_ref(), self.get(id))).filter(|(_, old, new)| old != new)
+    }
+
+    /// The rows that the edit in hand has set, even if only back to what they were.
+    pub(super) fn touched(&self) -> impl Iterator<Item = K> {
+        self.before.keys().copied()
+    }
+
+    /// What a row that the edit in hand has set was before.
+    pub(super) fn before(&self, id: K) -> Option<&V> {
+        self.before.get(&id)?.as_ref()
     }
 
     /// Ends the edit in hand, and gives what the rows that it changed were before.

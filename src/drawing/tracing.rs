@@ -1,65 +1,53 @@
 //! The road of a stroke: marks, lines, junctions, relations, and what it teaches about the hand.
 
-use std::sync::Arc;
-
 use super::adjustment::{Adjustment, Drawn, constraints_of, extent};
+use super::curve::Entity;
 use super::document::{Document, Record};
 use super::joining::{self, Joined};
-use super::merging;
-use super::model::{ConstraintId, Cover, Gesture, Hold, Origin, Status, Stroke};
+use super::marking::{Marked, Part};
+use super::model::{ConstraintId, Hold, Origin, Status};
 use super::relating::Relating;
 use super::scope::{NEIGHBOURHOOD, Scope};
-use crate::fit::{self, Chain, Ignored};
-use crate::geometry::{Point, Segment};
-use crate::infer::{Kind, Mark, Profile, Settings, StrokeId};
+use super::{curving, merging, sequential};
+use crate::infer::{Kind, Mark, Profile, Settings};
 use crate::solve::LineId;
 
-/// Sketched from imagination, an end misses by this share of its side: corners then scatter by some 8°.
-const LOOSE_SHARE: f64 = 0.085;
 /// Joining ends matters more than a direction, so a junction passes a test this many times laxer than the others.
 const JOINING_LENIENCY: f64 = 2.0;
 /// The aim of open marks is revised when the estimate has changed by more than this share.
 const REVISED_AIM: f64 = 0.1;
 
-/// The sides of a stroke, as the hand alone gives them.
-pub fn marks(doc: &Document, stroke: &Stroke, settings: &Settings) -> Result<Vec<Mark>, Ignored> {
-    let (origin, pixel) = (*stroke.points.first().ok_or(Ignored::Dot)?, stroke.pixel);
-    let screen: Vec<Point> = stroke.points.iter().map(|&point| ((point - origin) / pixel).to_point()).collect();
-    let Chain { sides, closed } = match stroke.gesture {
-        Gesture::Dragged => fit::stroke(&screen, &stroke.times)?,
-        Gesture::Clicked { closed } => fit::clicks(&screen, closed)?,
-    };
-    let count = sides.len() as u32;
-    let marks = sides.iter().zip(0..).map(|(side, at)| {
-        let [from, to] = side.segment.ends().map(|end| origin + end.to_vec2() * pixel);
-        let slack = if settings.profile == Profile::Loose { LOOSE_SHARE * side.segment.length() } else { 0.0 };
-        Mark {
-            stroke: doc.strokes.next_id(),
-            segment: Segment(from, to),
-            pixel,
-            aim: doc.header.hand.aim(),
-            waver: side.waver.hypot(slack) * pixel,
-            corners: [(closed || at > 0).then_some(at), (closed || at + 1 < count).then_some((at + 1) % count)],
-            on_roof: settings.over_imagery && is_on_roof(doc, Segment(from, to), doc.header.hand.aim() * pixel),
-            edge: None,
-        }
-    });
-    Ok(marks.collect())
+/// Takes the marks of a stroke into the drawing, and gives what has them now.
+pub fn take(doc: &mut Document, marked: &Marked, settings: &Settings) -> Vec<Entity> {
+    if settings.sequential {
+        return sequential::take(doc, marked, settings);
+    }
+    let mut marks = marked.lines();
+    if let [Part::Line(mark)] = marked.parts[..] {
+        marks[0] = sequential::onto_curves(doc, mark, settings);
+    }
+    revise_aim(doc, &marks);
+    let merged = merging::add_marks(doc, &marks, settings);
+    let mut lines = merged.lines.iter();
+    let parts: Vec<Option<Entity>> = (marked.parts.iter())
+        .map(|part| match part {
+            Part::Line(_) => lines.next().map(|&id| id.into()),
+            Part::Curve(mark) => curving::add(doc, mark, settings).map(Entity::Curve),
+        })
+        .collect();
+    curving::link(doc, &parts, marked.closed, settings);
+
+    let mut new: Vec<Entity> = parts.into_iter().flatten().collect();
+    if !marks.is_empty() {
+        new.extend(relate(doc, &marks, &merged, settings).into_iter().map(Entity::Line));
+    }
+    new.retain(|&entity| doc.has(entity));
+    curving::tie(doc, &new, settings);
+    new
 }
 
-/// Whether there is a roof on both sides of a segment.
-fn is_on_roof(doc: &Document, segment: Segment, sigma: f64) -> bool {
-    let aside = segment.axis().normal() * 2.0 * sigma;
-    let roofed = |point| doc.face_at(point).is_some_and(|face| doc.faces[face].cover != Cover::Courtyard);
-    roofed(segment.midpoint() + aside) && roofed(segment.midpoint() - aside)
-}
-
-/// Takes a stroke and its marks into the drawing.
-pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Settings) {
-    let id = doc.strokes.next_id();
-    doc.put(Record::Stroke(id, Some(Arc::new(stroke))));
-    revise_aim(doc, marks);
-    let merged = merging::add_marks(doc, marks, settings);
+/// Joins, relates and adjusts the lines that have just got `marks`. Gives the older lines that they turn out to be.
+fn relate(doc: &mut Document, marks: &[Mark], merged: &merging::Merged, settings: &Settings) -> Vec<LineId> {
     let mut joined = joining::join(doc, &merged.places, settings);
     for &line in &merged.lines {
         joining::concurrences(doc, line, settings, &mut joined);
@@ -71,20 +59,21 @@ pub fn trace(doc: &mut Document, stroke: Stroke, marks: &[Mark], settings: &Sett
     return_loans(doc, &[&merged.lines[..], &joined.lines].concat());
     settle(doc, &merged.lines, &joined, settings, |adjustment| {
         Relating::run(adjustment, &merged.lines, settings);
-        if settings.profile == Profile::Precise {
-            learn(adjustment, id, marks, &merged.lines);
+        // A polyline from a file has an aim of its own, and teaches nothing about the hand.
+        if settings.profile == Profile::Precise && marks[0].aim == adjustment.doc.header.hand.aim() {
+            learn(adjustment, marks, &merged.lines);
         }
     });
 
-    if settings.infers(Kind::Identical) {
-        let twins = merging::merge_coincident(doc, &merged.lines);
-        if !twins.lines.is_empty() {
-            let joined = joining::join(doc, &twins.places, settings);
-            settle(doc, &twins.lines, &joined, settings, |adjustment| {
-                Relating::run(adjustment, &twins.lines, settings)
-            });
-        }
+    if !settings.infers(Kind::Identical) {
+        return Vec::new();
     }
+    let twins = merging::merge_coincident(doc, &merged.lines);
+    if !twins.lines.is_empty() {
+        let joined = joining::join(doc, &twins.places, settings);
+        settle(doc, &twins.lines, &joined, settings, |adjustment| Relating::run(adjustment, &twins.lines, settings));
+    }
+    twins.lines
 }
 
 /// Adjusts round `seeds`, enforces the junctions that were just `joined`, and lets `then` add to the adjustment.
@@ -174,7 +163,7 @@ fn has_drifted(doc: &Document, id: LineId) -> bool {
 /// its test is found again afterwards. The edge that lies furthest from its stroke was probably the wrong one.
 fn release(doc: &mut Document, incidence: ConstraintId) {
     let Some(junction) = doc.constraints[incidence].relation.junction() else { return };
-    let mut lines = doc.lines_at(junction, |status| status != Status::Removed);
+    let mut lines = doc.lines_at(junction, Status::is_present);
     lines.retain(|line| doc.is_open(&doc.lines[*line]) && doc.constraints_on(*line).len() < NEIGHBOURHOOD);
     let point = doc.junctions[junction];
     let strayed = |id: &LineId| {
@@ -186,7 +175,7 @@ fn release(doc: &mut Document, incidence: ConstraintId) {
     }
     for id in constraints_of(doc, &lines) {
         let on = doc.constraints[id];
-        if on.relation.junction().is_none() && on.origin != Origin::Manual && on.status != Status::Removed {
+        if on.relation.junction().is_none() && on.origin != Origin::Manual && on.status.is_present() {
             doc.put(Record::Constraint(id, None));
         }
     }
@@ -199,7 +188,7 @@ fn return_loans(doc: &mut Document, seeds: &[LineId]) {
         let on = doc.constraints[id];
         let borrower = on.relation.lines()[on.relation.lines().len() - 1];
         let open = lines.contains(&borrower) && doc.is_open(&doc.lines[borrower]);
-        if on.origin == Origin::Borrowed && on.status != Status::Removed && open {
+        if on.origin == Origin::Borrowed && on.status.is_present() && open {
             doc.put(Record::Constraint(id, None));
         }
     }
@@ -210,6 +199,7 @@ fn revise_aim(doc: &mut Document, marks: &[Mark]) {
     let near = marks.iter().flat_map(|mark| doc.lines_near(mark.segment, 10.0 * mark.variance().sqrt()));
     let near: Vec<LineId> = near.filter(|(_, line)| doc.is_open(line)).map(|(id, _)| id).take(NEIGHBOURHOOD).collect();
     let aim = doc.header.hand.aim();
+    let near = if marks.iter().all(|mark| mark.aim == aim) { near } else { Vec::new() };
     for id in Scope::nearby(doc, &near).free {
         let line = &doc.lines[id];
         if doc.is_open(line) && line.marks.all().iter().any(|mark| (mark.aim / aim - 1.0).abs() > REVISED_AIM) {
@@ -219,7 +209,7 @@ fn revise_aim(doc: &mut Document, marks: &[Mark]) {
 }
 
 /// Learns the aim from how far the adjustment corrected the ends of the new marks.
-fn learn(adjustment: &mut Adjustment, stroke: StrokeId, marks: &[Mark], lines: &[LineId]) {
+fn learn(adjustment: &mut Adjustment, marks: &[Mark], lines: &[LineId]) {
     let mut hand = adjustment.doc.header.hand;
     for (mark, &id) in marks.iter().zip(lines) {
         let (line, adjusted) = (&adjustment.doc.lines[id], adjustment.network.adjusted(id));
@@ -229,7 +219,7 @@ fn learn(adjustment: &mut Adjustment, stroke: StrokeId, marks: &[Mark], lines: &
             let redundancy = (1.0 - adjusted.variance_at(end) / mark.variance()).max(0.0);
             hand.learn(adjusted.axis.across(end) * to_screen, redundancy);
         }
-        let only_mark = line.marks.all().iter().all(|mark| mark.stroke == stroke) && line.hold == Hold::Free;
+        let only_mark = line.marks.all().iter().all(|it| it.stroke == mark.stroke) && line.hold == Hold::Free;
         for end in (0..2).filter(|&end| only_mark && mark.corners[end].is_none()) {
             if let Some(junction) = line.ends[end].filter(|_| !adjustment.network.line(id).held) {
                 let gap = adjusted.axis.direction.dot(adjustment.network.point(junction) - mark.segment.ends()[end]);

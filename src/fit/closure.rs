@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::path::Path;
-use super::{Chain, Side, turn};
+use super::{Side, turn};
 use crate::geometry::Segment;
 
 /// The hook at pen-down or lift is 4 px at the median and 10 px at the 90th percentile.
@@ -21,21 +21,39 @@ const DROPPED: f64 = 0.7;
 /// A first and last side within this angle, in radians, may be two parts of one wall.
 const SAME_WALL: f64 = 0.35;
 
-/// Fits the sides between `bends` and settles the stroke's ends.
-pub fn chain(path: &Path, bends: &[usize]) -> Chain {
-    let runs: Vec<Range<usize>> = bends.windows(2).map(|pair| pair[0]..pair[1]).collect();
-    let mut chain = close(path, &runs).unwrap_or_else(|| open(path, &runs));
-    let count = chain.sides.len();
-    for at in 0..if chain.closed { count } else { count - 1 } {
-        let (into, out) = (chain.sides[at].segment, chain.sides[(at + 1) % count].segment);
+/// Fits the sides between `bends` and settles the stroke's ends. Says whether the last side meets the first.
+pub fn sides(path: &Path, bends: &[usize], sketched: bool) -> (Vec<Side>, bool) {
+    let runs = runs(bends);
+    let gap = GAP.0 + if sketched { 0.1 } else { GAP.1 } * path.length();
+    let (mut sides, closed) =
+        close(path, &runs, gap).map_or_else(|| open(path, &runs, sketched), |sides| (sides, true));
+    meet(&mut sides, closed);
+    (sides, closed)
+}
+
+/// The sides between `bends` of a path that has no hooks and stays open.
+pub fn plain(path: &Path, bends: &[usize]) -> Vec<Side> {
+    let mut sides: Vec<Side> = runs(bends).iter().map(|run| fit(path, run)).collect();
+    meet(&mut sides, false);
+    sides
+}
+
+fn runs(bends: &[usize]) -> Vec<Range<usize>> {
+    bends.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+/// Takes each side to where it crosses the next.
+fn meet(sides: &mut [Side], closed: bool) {
+    let count = sides.len();
+    for at in 0..if closed { count } else { count - 1 } {
+        let (into, out) = (sides[at].segment, sides[(at + 1) % count].segment);
         let gap = Segment(into.1, out.0);
         let reach = (gap.length() + HOOK_PX / 2.0).min(0.5 * into.length().min(out.length()));
         if let Some(corner) = into.axis().crossing(out.axis()).filter(|&corner| gap.distance(corner) < reach) {
-            chain.sides[at].segment.1 = corner;
-            chain.sides[(at + 1) % count].segment.0 = corner;
+            sides[at].segment.1 = corner;
+            sides[(at + 1) % count].segment.0 = corner;
         }
     }
-    chain
 }
 
 /// The samples of a run without the rounding at its corners.
@@ -48,7 +66,7 @@ fn fit(path: &Path, run: &Range<usize>) -> Side {
     Side::fit(body(path, run).map(|index| path.weighted(index)), path.chord(run.start, run.end))
 }
 
-fn open(path: &Path, mut runs: &[Range<usize>]) -> Chain {
+fn open(path: &Path, mut runs: &[Range<usize>], sketched: bool) -> (Vec<Side>, bool) {
     let length = |from: usize, to: usize| path.chord(from, to).length();
     let longest = runs.iter().map(|run| length(run.start, run.end)).fold(0.0, f64::max);
     let hook = (HOOK_PX + HOOK_SHARE * longest.min(300.0)).min(0.6 * longest);
@@ -82,16 +100,15 @@ fn open(path: &Path, mut runs: &[Range<usize>]) -> Chain {
     sides[last].segment.1 = axis.at(reached.fold(f64::NEG_INFINITY, f64::max));
 
     // The pen came back to its start, so what looked like a hook was a short last side.
-    let closed = sides.len() > 2 && path.chord(0, path.last()).length() < GAP.0.min(GAP.1 * path.length());
+    let closed = !sketched && sides.len() > 2 && path.chord(0, path.last()).length() < GAP.0.min(GAP.1 * path.length());
     if closed {
         sides.push(Side { segment: Segment(sides[last].segment.1, sides[first].segment.0), waver: 0.0 });
     }
-    Chain { sides, closed }
+    (sides, closed)
 }
 
 /// The best way to close the stroke, if there is any, with up to two short sides dropped from either end.
-fn close(path: &Path, runs: &[Range<usize>]) -> Option<Chain> {
-    let gap = GAP.0 + GAP.1 * path.length();
+fn close(path: &Path, runs: &[Range<usize>], gap: f64) -> Option<Vec<Side>> {
     let sides: Vec<Side> = runs.iter().map(|run| fit(path, run)).collect();
     let length = |sides: &[Side]| sides.iter().map(|side| side.segment.length()).sum::<f64>();
     let options = (0..3).flat_map(|head| (0..3).map(move |tail| (head, tail)));
@@ -117,7 +134,7 @@ fn close(path: &Path, runs: &[Range<usize>]) -> Option<Chain> {
         sides[0] = Side::fit(points, path.chord(last.start, first.end));
         sides.pop();
     }
-    Some(Chain { sides, closed: true })
+    Some(sides)
 }
 
 /// How badly the last side fails to run into the first, both being parts of one wall.

@@ -5,15 +5,12 @@
 //! turns, and how much the pen slowed for it. The stroke is first split too finely, and then the bend with the least
 //! evidence is straightened until only corners remain.
 
+use super::manner::waver;
 use super::path::Path;
 use super::turn;
 
 /// The first split keeps every bend deeper than this, just above the rounding of pointer positions.
 const FINE_PX: f64 = 1.2;
-/// People's straight strokes waver by 0.021 · length^0.73 (RMS), measured on 7,790 of them.
-const WAVER: (f64, f64) = (0.021, 0.73);
-/// What the rounding of pointer positions adds to that.
-const JITTER_PX: f64 = 0.3;
 /// A turn sharper than this, in radians, is no more of a corner for it.
 const SHARP: f64 = 1.4;
 /// A bend is a corner if its depth in wavers, times its turn in radians, times the pen's slowing, exceeds this.
@@ -50,6 +47,22 @@ pub fn find(path: &Path) -> Vec<usize> {
     }
 }
 
+/// The corners of a sketch, less those that hardly turn and one of any two that round a single corner.
+pub fn without_slight(path: &Path, mut corners: Vec<usize>) -> Vec<usize> {
+    loop {
+        (1..corners.len()).for_each(|at| settle(path, &mut corners, at));
+        let turn_at = |run: &[usize]| turn(path.chord(run[0], run[1]), path.chord(run[1], run[2])).abs();
+        let slightest = corners.windows(3).map(turn_at).zip(1..).min_by(|a, b| a.0.total_cmp(&b.0));
+        let cuts_corner = |run: &[usize]| {
+            let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
+            turn(into, cut) * turn(cut, out) > 0.0 && cut.length() < 0.25 * into.length().min(out.length())
+        };
+        let rounding = || corners.windows(4).position(cuts_corner).map(|at| at + 1);
+        let Some(at) = slightest.filter(|it| it.0 < 0.75).map(|it| it.1).or_else(rounding) else { return corners };
+        corners.remove(at);
+    }
+}
+
 /// Douglas and Peucker's split.
 fn split(path: &Path) -> Vec<usize> {
     let (mut done, mut ahead) = (vec![0], vec![path.last()]);
@@ -77,12 +90,11 @@ fn settle(path: &Path, bends: &mut [usize], at: usize) {
 fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
     let (into, out) = (path.chord(before, bend), path.chord(bend, after));
     let depth = path.chord(before, after).distance(path.points[bend]);
-    let waver = WAVER.0 * (into.length() + out.length()).powf(WAVER.1);
     let reach = path.samples(PACE_PX).max(1);
     let here = path.pace(bend.saturating_sub(reach), (bend + reach).min(path.last()));
     let around = path.pace(before.saturating_sub(4 * reach), (after + 4 * reach).min(path.last()));
     let slowing = (here / around).clamp(0.5, 3.0);
-    (depth / (waver + JITTER_PX) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
+    (depth / waver(into.length() + out.length()) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
 }
 
 /// One of two bends close together that are not two corners: they round a single one, or are a tremor in a wall.

@@ -41,6 +41,15 @@ impl Path {
         path
     }
 
+    /// The samples from one to another.
+    pub fn part(&self, from: usize, to: usize) -> Self {
+        Self { points: self.points[from..=to].to_vec(), clock: self.clock[from..=to].to_vec(), step: self.step }
+    }
+
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
     /// The index of the last sample.
     pub fn last(&self) -> usize {
         self.points.len() - 1

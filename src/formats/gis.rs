@@ -10,7 +10,7 @@ use gdal::vector::{
 };
 use gdal::{Dataset, DatasetOptions, DriverManager, GdalOpenFlags};
 
-use super::layers::{Shape, Table};
+use super::layers::{Content, Table};
 use super::{ExportOptions, Gis, Layer, Staged, vector};
 use crate::drawing::{Document, Field, FieldKind, Precision, Value};
 use crate::error::{Blame, Error, Result};
@@ -49,8 +49,7 @@ pub fn write(
     let mut staged = Staged::new(path, options.force || adds_layers)?;
     let mut warn = |warning: &str| warnings.push(format!("{}: {warning}", path.display()));
     let crs = match (&frame.crs, &options.to_crs) {
-        (None, Some(_)) => return Err(Error::at(path, "the drawing has no CRS to reproject from; name it with --crs")),
-        (None, None) => {
+        (None, _) => {
             warn("the drawing has no CRS, so coordinates are written as they are");
             None
         }
@@ -66,7 +65,8 @@ pub fn write(
     let mut precision = Precision::new(doc);
     let every_layer = options.layer.is_none() && format == Gis::GeoPackage;
     let layers = if every_layer { Layer::value_variants() } else { &[options.layer.unwrap_or(Layer::Buildings)] };
-    let mut tables: Vec<Table> = layers.iter().map(|layer| layer.table(doc, &mut precision)).collect();
+    let mut tables: Vec<Table> =
+        layers.iter().map(|layer| layer.table(doc, &mut precision, options.flatness)).collect();
     if tables.iter().all(|table| table.rows.is_empty()) {
         warn(&format!("the drawing has no {}, so the layer is empty", tables[0].name));
         tables.truncate(1);
@@ -264,7 +264,7 @@ impl Writer<'_> {
         self.doc.header.sources.iter().map(|source| transform(source.crs.as_ref())).collect()
     }
 
-    fn geometry(&self, shape: &Shape, originals: &[Option<CoordTransform>]) -> Result<Option<Geometry>, Failure> {
+    fn geometry(&self, shape: &Content, originals: &[Option<CoordTransform>]) -> Result<Option<Geometry>, Failure> {
         let collect = |kind, parts: Vec<Result<Geometry, Failure>>| {
             let mut whole = Geometry::empty(kind)?;
             parts.into_iter().try_for_each(|part| Ok::<_, Failure>(whole.add_geometry(part?)?))?;
@@ -275,10 +275,10 @@ impl Writer<'_> {
             collect(Wkb::wkbPolygon, polygon.rings().map(ring).collect())
         };
         Ok(match shape {
-            Shape::Line(segment) => Some(self.path(Wkb::wkbLineString, &segment.ends())?),
-            Shape::Area(polygons) if polygons.len() == 1 => Some(polygon(&polygons[0])?),
-            Shape::Area(polygons) => Some(collect(Wkb::wkbMultiPolygon, polygons.iter().map(polygon).collect())?),
-            Shape::Original(feature) => {
+            Content::Path(points) => Some(self.path(Wkb::wkbLineString, points)?),
+            Content::Area(polygons) if polygons.len() == 1 => Some(polygon(&polygons[0])?),
+            Content::Area(polygons) => Some(collect(Wkb::wkbMultiPolygon, polygons.iter().map(polygon).collect())?),
+            Content::Original(feature) => {
                 let mut geometry = feature.original.as_deref().map(vector::from_hex).transpose()?;
                 if let Some((geometry, transform)) = geometry.as_mut().zip(originals[feature.source].as_ref()) {
                     geometry.transform_inplace(transform)?;

@@ -2,8 +2,8 @@
 
 use clap::ValueEnum;
 
-use crate::drawing::{Attributes, Cover, Document, Feature, Field, FieldKind, Item, Outline, Precision, Value};
-use crate::geometry::{Polygon, Segment};
+use crate::drawing::{Attributes, Cover, Document, Entity, Feature, Field, FieldKind, Item, Outline, Precision, Value};
+use crate::geometry::{Point, Polygon};
 
 /// What a GIS file can hold of a drawing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -15,13 +15,13 @@ pub enum Layer {
     Planes,
     /// Every enclosed area, courtyards too
     Faces,
-    /// The lines, other than auxiliary ones
+    /// The lines and curves, other than auxiliary ones
     Curves,
 }
 
-pub enum Shape<'a> {
+pub enum Content<'a> {
     Area(Vec<Polygon>),
-    Line(Segment),
+    Path(Vec<Point>),
     /// An imported feature that has not changed.
     Original(&'a Feature),
 }
@@ -29,7 +29,7 @@ pub enum Shape<'a> {
 pub struct Table<'a> {
     pub name: &'static str,
     pub fields: Vec<Field>,
-    pub rows: Vec<(Shape<'a>, Vec<Option<Value>>)>,
+    pub rows: Vec<(Content<'a>, Vec<Option<Value>>)>,
 }
 
 /// To a tenth of a millimetre: more digits would be noise.
@@ -59,18 +59,22 @@ fn measures(doc: &Document, outline: &Outline, precision: &mut Precision) -> [Op
         .map(|it| it.map(measure))
 }
 
+fn area<'a>(doc: &Document, outline: Outline, flatness: Option<f64>) -> Content<'a> {
+    Content::Area(flatness.map(|flatness| doc.flattened(&outline, flatness)).unwrap_or(outline.polygons))
+}
+
 impl Layer {
-    pub(crate) fn table<'a>(self, doc: &'a Document, precision: &mut Precision) -> Table<'a> {
+    pub(crate) fn table<'a>(self, doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
         match self {
-            Self::Buildings => buildings(doc, precision),
-            Self::Planes => faces(doc, precision, "planes", &[Cover::Roof]),
-            Self::Faces => faces(doc, precision, "faces", &[Cover::Roof, Cover::Courtyard]),
-            Self::Curves => curves(doc, precision),
+            Self::Buildings => buildings(doc, precision, flatness),
+            Self::Planes => faces(doc, precision, flatness, "planes", &[Cover::Roof]),
+            Self::Faces => faces(doc, precision, flatness, "faces", &[Cover::Roof, Cover::Courtyard]),
+            Self::Curves => curves(doc, precision, flatness),
         }
     }
 }
 
-fn buildings<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
+fn buildings<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
     let mut columns = fields(&[&[("id", FieldKind::Integer), ("planes", FieldKind::Integer)], &MEASURES[..]].concat());
     let own = &doc.header.fields;
     // The user's fields keep their names, and ours give way.
@@ -87,10 +91,10 @@ fn buildings<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
         Item::Feature(feature) => {
             let feature = &doc.features[feature];
             let outline = Outline { polygons: feature.polygons.clone(), sides: Vec::new() };
-            let [area, perimeter, ..] = measures(doc, &outline, precision);
+            let [size, perimeter, ..] = measures(doc, &outline, precision);
             (
-                Shape::Original(feature),
-                [vec![None, None, area, perimeter, None, None], values(&feature.attributes)].concat(),
+                Content::Original(feature),
+                [vec![None, None, size, perimeter, None, None], values(&feature.attributes)].concat(),
             )
         }
         Item::Building(number) => {
@@ -104,29 +108,45 @@ fn buildings<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
             .concat();
             let unchanged =
                 building.feature.map(|feature| &*doc.features[feature]).filter(|feature| feature.matches(&outline));
-            (unchanged.map_or(Shape::Area(outline.polygons), Shape::Original), row)
+            (unchanged.map_or(area(doc, outline, flatness), Content::Original), row)
         }
     });
     Table { name: "buildings", fields: columns, rows: rows.collect() }
 }
 
-fn faces<'a>(doc: &'a Document, precision: &mut Precision, name: &'static str, covers: &[Cover]) -> Table<'a> {
+fn faces<'a>(
+    doc: &'a Document,
+    precision: &mut Precision,
+    flatness: Option<f64>,
+    name: &'static str,
+    covers: &[Cover],
+) -> Table<'a> {
     let rows = doc.faces.iter().filter(|(_, face)| covers.contains(&face.cover)).map(|(number, face)| {
         let (outline, building) = (doc.plane(number), id(face.building.0).filter(|_| face.cover == Cover::Roof));
         let row = [&[id(number.0), building], &measures(doc, &outline, precision)[..]].concat();
-        (Shape::Area(outline.polygons), row)
+        (area(doc, outline, flatness), row)
     });
     let columns = [&[("id", FieldKind::Integer), ("building", FieldKind::Integer)], &MEASURES[..]].concat();
     Table { name, fields: fields(&columns), rows: rows.collect() }
 }
 
-fn curves<'a>(doc: &'a Document, precision: &mut Precision) -> Table<'a> {
-    let rows = doc.lines.iter().filter(|(_, line)| !line.auxiliary).map(|(number, line)| {
-        let side = [(number, line.segment)];
-        let measured = [Some(line.segment.length()), precision.sigma(&side), Some(doc.confirmed_share(&side))];
+fn curves<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
+    // Lines and curves are numbered apart in the drawing, so the curves go on from the last line.
+    let last_line = doc.lines.next_id().0 - 1;
+    let rows = doc.entities().into_iter().filter(|&entity| !doc.is_auxiliary(entity)).map(|entity| {
+        let (flat, sides) = (doc.flat(entity), doc.sides(entity));
+        let number = match entity {
+            Entity::Line(id) => id.0,
+            Entity::Curve(id) => last_line + id.0,
+        };
+        let measured = [Some(flat.shape.length()), precision.sigma(&sides), Some(doc.confirmed_share(&sides))];
         (
-            Shape::Line(line.segment),
-            [&[id(number.0), Some(Value::Text("line".into()))], &measured.map(|it| it.map(measure))[..]].concat(),
+            Content::Path(flatness.map_or_else(|| flat.points.clone(), |flatness| flat.shape.flatten(flatness))),
+            [
+                &[id(number), Some(Value::Text(flat.shape.kind().name().into()))],
+                &measured.map(|it| it.map(measure))[..],
+            ]
+            .concat(),
         )
     });
     let columns =

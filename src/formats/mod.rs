@@ -1,22 +1,30 @@
-//! Files in and out: strokes, reports and vector layers.
+//! Files in and out: strokes, reports, vector layers and pictures.
 
+mod cad;
+pub mod delimited;
 mod gis;
 mod layers;
+mod plot;
+mod polylines;
+mod print;
 pub mod report;
 mod staging;
 mod strokes;
+mod svg;
 mod text;
 pub mod vector;
 
 use std::path::Path;
 
-pub use gis::write as write_gis;
 pub use layers::Layer;
+pub use polylines::Polylines;
 pub use staging::Staged;
 pub use strokes::Stroke;
 
-use crate::error::{Error, Result};
-use crate::raster::Crs;
+use crate::drawing::Document;
+use crate::error::{Blame, Error, Result};
+use crate::raster::{Crs, Frame};
+use plot::Plot;
 
 /// How to write a drawing.
 #[derive(Clone, Debug, Default)]
@@ -28,12 +36,18 @@ pub struct ExportOptions {
     pub to_crs: Option<Crs>,
     /// Whether to replace a file that exists, or a layer of the same name in a GeoPackage.
     pub force: bool,
+    /// How far what stands for a curve may stray from it, on the ground, in a format that cannot hold the curve itself.
+    pub flatness: Option<f64>,
 }
 
 /// What can be written, by extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Gis(Gis),
+    Dxf,
+    Svg,
+    Pdf,
+    Eps,
     Project,
 }
 
@@ -52,15 +66,52 @@ impl Format {
             "shp" => Self::Gis(Gis::Shapefile),
             "gpkg" => Self::Gis(Gis::GeoPackage),
             "fgb" => Self::Gis(Gis::FlatGeobuf),
+            "dxf" => Self::Dxf,
+            "svg" => Self::Svg,
+            "pdf" => Self::Pdf,
+            "eps" => Self::Eps,
             "eaves" => Self::Project,
             _ => {
                 return Err(Error::at(
                     path,
-                    "the extension picks the format; use .geojson, .shp, .gpkg, .fgb or .eaves",
+                    "the extension picks the format; use .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps or .eaves",
                 ));
             }
         })
     }
+}
+
+/// Writes a drawing beside `path`, ready to be moved there, and adds to `warnings`. The project file is not written here.
+pub fn write(
+    doc: &Document,
+    frame: &Frame,
+    path: &Path,
+    options: &ExportOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Staged> {
+    if let Some(flatness) = options.flatness.filter(|flatness| !(flatness.is_normal() && *flatness > 0.0)) {
+        return Err(Error::at(path, format!("the flatness must be above zero, not {flatness}")));
+    }
+    if frame.crs.is_none() && options.to_crs.is_some() {
+        return Err(Error::at(path, "the drawing has no CRS to reproject from; name it with --crs"));
+    }
+    let plot = || Plot::new(doc, frame, options.flatness);
+    let bytes = match Format::of(path)? {
+        Format::Gis(format) => return gis::write(doc, frame, path, format, options, warnings),
+        Format::Dxf => cad::write(doc, frame, options.to_crs.as_ref().or(frame.crs.as_ref()), options.flatness),
+        Format::Svg => plot().map(|plot| svg::write(&plot).into_bytes()),
+        Format::Pdf => plot().map(|plot| print::pdf(&plot)),
+        Format::Eps => plot().map(|plot| print::eps(&plot).into_bytes()),
+        Format::Project => Err(Error::new("that is a project's name")),
+    };
+    if doc.feature_index.bounds().is_some()
+        && doc.features.iter().any(|(_, it)| it.role == crate::drawing::Role::Editable)
+    {
+        warnings.push(format!("{}: imported features that were never edited are left out", path.display()));
+    }
+    let staged = Staged::new(path, options.force)?;
+    std::fs::write(staged.path(), bytes.blame(path)?).blame(path)?;
+    Ok(staged)
 }
 
 /// In lower case, and empty if there is none.

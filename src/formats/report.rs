@@ -3,10 +3,12 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::drawing::{Cover, Document, Origin, Status};
-use crate::geometry::Point;
+use crate::drawing::{Cover, Document, Entity, Origin, Status};
+use crate::geometry::{Point, Section, Shape, ShapeKind};
 use crate::infer::Kind;
-use crate::solve::LineId;
+
+/// The points of a curve follow it within this many pixels.
+const FLATNESS_PX: f64 = 0.04;
 
 type Place = [f64; 2];
 
@@ -23,10 +25,31 @@ pub struct Report {
 
 #[derive(Serialize)]
 struct Curve {
-    kind: &'static str,
+    kind: ShapeKind,
     points: Vec<Place>,
+    #[serde(flatten)]
+    parameters: Option<Parameters>,
     confirmed: bool,
     auxiliary: bool,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Parameters {
+    Conic {
+        centre: Place,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        radius: Option<f64>,
+        axes: [Place; 2],
+        range: [f64; 2],
+        near_parabola: bool,
+    },
+    Spline {
+        degree: u8,
+        knots: Vec<f64>,
+        control: Vec<Place>,
+        closed: bool,
+    },
 }
 
 #[derive(Serialize)]
@@ -46,18 +69,33 @@ struct Face {
 
 impl Report {
     /// None if `to_pixel` has no place for some point.
-    pub fn new(doc: &Document, to_pixel: impl Fn(Point) -> Option<Place>, stroke_ms: Vec<f64>) -> Option<Self> {
-        let places = |points: &[Point]| points.iter().map(|&point| to_pixel(point)).collect::<Option<Vec<Place>>>();
-        let index: FxHashMap<LineId, usize> = doc.lines.iter().enumerate().map(|(at, (id, _))| (id, at)).collect();
-        let curves = doc.lines.iter().map(|(_, line)| {
-            let confirmed = line.confirmed().next().is_some();
-            Some(Curve { kind: "line", points: places(&line.segment.ends())?, confirmed, auxiliary: line.auxiliary })
+    pub fn new(doc: &Document, to_pixel: impl Fn(Point) -> Option<Point>, stroke_ms: Vec<f64>) -> Option<Self> {
+        let places =
+            |points: &[Point]| points.iter().map(|&it| to_pixel(it).map(place)).collect::<Option<Vec<Place>>>();
+        let entities = doc.entities();
+        let index: FxHashMap<Entity, usize> = entities.iter().copied().zip(0..).collect();
+        let curves = entities.iter().map(|&entity| {
+            let ground = doc.shape(entity);
+            let shape = ground.mapped(&to_pixel)?;
+            let confirmed = match entity {
+                Entity::Line(id) => doc.lines[id].confirmed().next().is_some(),
+                Entity::Curve(id) => doc.curves[id].is_confirmed(),
+            };
+            let points = places(&ground.polyline(&shape.steps(FLATNESS_PX)))?;
+            let parameters = parameters(shape, || entity.curve().is_some_and(|id| doc.is_near_parabola(id)));
+            Some(Curve { kind: ground.kind(), points, parameters, confirmed, auxiliary: doc.is_auxiliary(entity) })
         });
-        let constraints = doc.constraints.iter().filter_map(|(id, _)| doc.listed(id)).map(|listed| Constraint {
+        let listed = doc.constraints.iter().filter_map(|(id, _)| doc.listed(id)).map(|listed| Constraint {
             kind: listed.kind,
-            curves: listed.lines.iter().map(|line| index[line]).collect(),
+            curves: listed.lines.iter().map(|&line| index[&line.into()]).collect(),
             status: listed.status,
             borrowed: listed.origin == Origin::Borrowed,
+        });
+        let tied = doc.curves.iter().flat_map(|(id, _)| doc.tied(id)).map(|tied| Constraint {
+            kind: tied.kind,
+            curves: tied.other.into_iter().chain([tied.curve.into()]).map(|entity| index[&entity]).collect(),
+            status: tied.status,
+            borrowed: false,
         });
         let mut faces = Vec::new();
         for (id, face) in doc.faces.iter().filter(|(_, face)| face.cover != Cover::Sliver) {
@@ -66,7 +104,30 @@ impl Report {
                 faces.push(Face { rings, building: (face.cover == Cover::Roof).then_some(face.building.0) });
             }
         }
-        let (curves, constraints) = (curves.collect::<Option<_>>()?, constraints.collect());
+        let (curves, constraints) = (curves.collect::<Option<_>>()?, listed.chain(tied).collect());
         Some(Self { curves, constraints, faces, regions: [], stroke_ms, aim_px: doc.header.hand.aim() })
+    }
+}
+
+fn place(point: Point) -> Place {
+    [point.x, point.y]
+}
+
+fn parameters(shape: Shape, near_parabola: impl FnOnce() -> bool) -> Option<Parameters> {
+    match shape {
+        Shape::Line(_) => None,
+        Shape::Conic(conic) => Some(Parameters::Conic {
+            centre: place(conic.centre),
+            radius: (conic.section == Section::Circle).then(|| conic.axes[0].cross(conic.axes[1]).abs().sqrt()),
+            axes: conic.axes.map(|axis| place(axis.to_point())),
+            range: [conic.start, conic.start + conic.sweep],
+            near_parabola: near_parabola(),
+        }),
+        Shape::Spline(spline) => Some(Parameters::Spline {
+            degree: 3,
+            knots: spline.knots,
+            control: spline.control.into_iter().map(place).collect(),
+            closed: spline.closed,
+        }),
     }
 }

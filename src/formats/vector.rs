@@ -14,7 +14,12 @@ use crate::geometry::{MapPoint, Point, Polygon, ring};
 use crate::raster::library::{self, cause};
 use crate::raster::{Crs, Link};
 
-pub const EXTENSIONS: [&str; 8] = ["geojson", "json", "shp", "zip", "gpkg", "fgb", "kml", "gml"];
+const EXTENSIONS: [&str; 8] = ["geojson", "json", "shp", "zip", "gpkg", "fgb", "kml", "gml"];
+
+/// Whether a file is named like a vector file.
+pub fn is_named(path: &Path) -> bool {
+    EXTENSIONS.contains(&extension(path).as_str())
+}
 
 /// One layer of a file, in its own coordinates.
 pub struct VectorFile {
@@ -131,6 +136,21 @@ impl VectorFile {
         Some(MapPoint { x: envelope.MinX.midpoint(envelope.MaxX), y: envelope.MinY.midpoint(envelope.MaxY) })
     }
 
+    /// Every line and ring, and every point as a path of one.
+    pub fn paths(&self) -> Vec<Vec<MapPoint>> {
+        fn add(geometry: &Geometry, paths: &mut Vec<Vec<MapPoint>>) {
+            let mut points = Vec::new();
+            match geometry_type_flatten(geometry.geometry_type()) {
+                Wkb::wkbPoint | Wkb::wkbLineString => _ = geometry.get_points(&mut points),
+                _ => (0..geometry.geometry_count()).for_each(|at| add(&geometry.get_geometry(at), paths)),
+            }
+            paths.extend((!points.is_empty()).then(|| points.into_iter().map(|(x, y, _)| MapPoint { x, y }).collect()));
+        }
+        let mut paths = Vec::new();
+        self.rows.iter().flat_map(|row| &row.0).for_each(|geometry| add(&linear(geometry), &mut paths));
+        paths
+    }
+
     /// The features on the ground, each with its original beside it.
     pub fn features(&self, link: &Link) -> Result<Vec<Feature>> {
         let features = self.rows.iter().enumerate().map(|(at, (geometry, attributes))| {
@@ -168,8 +188,7 @@ fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
     match extension(path).as_str() {
         "zip" => {
             let archive = PathBuf::from(format!("/vsizip/{{{}}}", whole.display()));
-            let is_layer =
-                |name: &PathBuf| EXTENSIONS.contains(&extension(name).as_str()) && !name.starts_with("__MACOSX");
+            let is_layer = |name: &PathBuf| is_named(name) && !name.starts_with("__MACOSX");
             let names = gdal::vsi::read_dir(&archive, true).unwrap_or_default();
             let layer = names.into_iter().filter(is_layer).min_by_key(|name| (extension(name) != "shp", name.clone()));
             Ok(archive.join(layer.ok_or_else(|| Error::at(path, "the archive holds no shapefile, or is cut off"))?))

@@ -1,14 +1,23 @@
-//! Points, segments, rings and their uncertainty.
+//! Points, segments, curves, rings and their uncertainty.
 //!
 //! A bare [`Point`] always lies in the ground frame: conformal, in metres where the imagery has a CRS, y up.
 
+mod bezier;
+mod conic;
+pub mod contact;
 mod coords;
 pub mod ring;
 mod segment;
+mod shape;
+mod spline;
 mod uncertain;
 
+pub use conic::{Conic, Section};
+pub use contact::Flattened;
 pub use coords::{GeoTransform, MapPoint, Pixel};
-pub use kurbo::{Point, Rect, Vec2};
+pub use kurbo::{Affine, Point, Rect, Vec2};
 pub use ring::Polygon;
-pub use segment::{Axis, Segment, bounds, wrap};
+pub use segment::{Axis, Segment, angle, bounds, pieces, wrap};
+pub use shape::{Shape, ShapeKind, evenly, newton_step};
+pub use spline::Spline;
 pub use uncertain::{UncertainLine, UncertainPoint};

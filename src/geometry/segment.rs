@@ -13,6 +13,16 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
     points.into_iter().fold(Rect::new(f64::MAX, f64::MAX, f64::MIN, f64::MIN), |rect, point| rect.union_pt(point))
 }
 
+/// The pieces between the points of an open path.
+pub fn pieces(points: &[Point]) -> impl Iterator<Item = Segment> + '_ {
+    points.windows(2).map(|pair| Segment(pair[0], pair[1]))
+}
+
+/// The angle by which a path turns left from one direction into another.
+pub fn angle(from: Vec2, to: Vec2) -> f64 {
+    from.cross(to).atan2(from.dot(to))
+}
+
 /// A directed line without ends.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {

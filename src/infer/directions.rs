@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::{Hypothesis, Kind, Settings};
 use crate::geometry::Segment;
-use crate::solve::{EIGHTH_TURN, LineId, Network, Relation};
+use crate::solve::{EIGHTH_TURN, HEADINGS, LineId, Network, Relation};
 
 /// Builders and orthophotos miss a right angle by about this much, in radians.
 const SQUARE_SLACK: f64 = 0.01;
@@ -19,6 +19,10 @@ const HIP_ODDS: f64 = 0.05;
 const DIAGONAL_ODDS: f64 = 0.15;
 /// The odds that a building shares the direction of its neighbour exactly.
 const NEIGHBOUR_ODDS: f64 = 0.05;
+
+/// The odds that a sketched line is meant to be horizontal or vertical, and that it is meant to be isometric.
+const UPRIGHT_ODDS: f64 = 2.0;
+const ISOMETRIC_ODDS: f64 = 0.5;
 
 /// A line as the search for relations sees it.
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +103,14 @@ fn hypothesis(relation: Relation, a: &Class, b: &Class) -> Hypothesis {
         _ => (RIDGE_ODDS, 0.0, true),
     };
     Hypothesis { relation, slack: slack * slack, prior: odds * FRAC_PI_2, doubtful }
+}
+
+/// That a sketched line follows an axis of the sheet, or of an isometric view.
+pub fn headings(line: LineId) -> [Hypothesis; 4] {
+    HEADINGS.map(|sixths| {
+        let odds = if Kind::of_heading(sixths) == Kind::Isometric { ISOMETRIC_ODDS } else { UPRIGHT_ODDS };
+        Hypothesis { relation: Relation::Heading { line, sixths }, slack: 0.0, prior: odds * FRAC_PI_2, doubtful: true }
+    })
 }
 
 /// That `line` takes its direction from `lender`, which stays put. `within` says that it lies on the lender's roof.

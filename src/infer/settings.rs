@@ -6,7 +6,13 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::Significance;
+use crate::fit::Tolerances;
 use crate::solve::Relation;
+
+/// Real roofs miss their diagonals and symmetries narrowly, by perspective if not by construction. Over imagery such
+/// a relation gets this share of the critical value: at the default level a χ² of 2, which is Akaike's bound, beyond
+/// which enforcing it adds more error than it removes.
+const NARROW_MISSES: f64 = 0.185;
 
 /// A kind of relation that is inferred, unless it is switched off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum)]
@@ -32,6 +38,18 @@ pub enum Kind {
     Collinear,
     /// A direction or a frontage taken from a neighbouring building
     Neighbour,
+    /// In a sketch, a line or an ellipse that runs across the sheet
+    Horizontal,
+    /// In a sketch, one that runs up the sheet
+    Vertical,
+    /// In a sketch, one at 30° to the horizontal
+    Isometric,
+    /// A curve that touches a line or another curve, or runs on from it without a kink
+    Tangent,
+    /// Two circles, ellipses or arcs with one centre
+    Concentric,
+    /// Two circles or arcs of one radius
+    EqualRadius,
 }
 
 impl Kind {
@@ -40,10 +58,19 @@ impl Kind {
             Relation::Angle { eighths: 0, .. } => Self::Parallel,
             Relation::Angle { eighths: 2, .. } => Self::Orthogonal,
             Relation::Angle { .. } => Self::Diagonal,
+            Relation::Heading { sixths, .. } => Self::of_heading(sixths),
             Relation::Through { .. } => Self::Concurrent,
             Relation::Collinear(_) => Self::Collinear,
             Relation::Centred(_) => Self::EqualSpacing,
             Relation::Bisects(_) => Self::EqualAngles,
+        }
+    }
+
+    pub(crate) fn of_heading(sixths: u8) -> Self {
+        match sixths {
+            0 => Self::Horizontal,
+            3 => Self::Vertical,
+            _ => Self::Isometric,
         }
     }
 
@@ -62,6 +89,12 @@ impl Kind {
             Self::EqualSpacing => "Equal spacing",
             Self::Collinear => "Collinear",
             Self::Neighbour => "From a neighbour",
+            Self::Horizontal => "Horizontal",
+            Self::Vertical => "Vertical",
+            Self::Isometric => "Isometric",
+            Self::Tangent => "Tangent",
+            Self::Concentric => "Concentric",
+            Self::EqualRadius => "Equal radius",
         }
     }
 }
@@ -84,11 +117,21 @@ pub struct Settings {
     pub profile: Profile,
     /// Whether real things are being traced. They miss many relations narrowly, which a figure on paper does not.
     pub over_imagery: bool,
+    /// Whether what was drawn earlier never moves, so that each new line or curve gives way to it.
+    #[serde(default)]
+    pub sequential: bool,
+    #[serde(default)]
+    pub tolerances: Tolerances,
 }
 
 impl Settings {
     pub fn infers(&self, kind: Kind) -> bool {
         self.kinds.contains(&kind)
+    }
+
+    /// The critical value of χ² with one degree of freedom, for a relation that chance alone often passes or not.
+    pub fn critical(&self, doubtful: bool) -> f64 {
+        self.significance.one * if doubtful && self.over_imagery { NARROW_MISSES } else { 1.0 }
     }
 }
 
@@ -99,6 +142,8 @@ impl Default for Settings {
             kinds: Kind::all().collect(),
             profile: Profile::Precise,
             over_imagery: false,
+            sequential: false,
+            tolerances: Tolerances::default(),
         }
     }
 }

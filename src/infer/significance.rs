@@ -8,11 +8,6 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use super::Settings;
 use crate::solve::Relation;
 
-/// Real roofs miss their diagonals and symmetries narrowly, by perspective if not by construction. Over imagery such
-/// a relation gets this share of the critical value: at the default level a χ² of 2, which is Akaike's bound, beyond
-/// which enforcing it adds more error than it removes.
-const NARROW_MISSES: f64 = 0.185;
-
 /// A significance level, with its critical values worked out once.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64", into = "f64")]
@@ -77,8 +72,7 @@ impl Hypothesis {
     }
 
     pub fn passes(&self, misfit: f64, variance: f64, settings: &Settings) -> bool {
-        let share = if self.doubtful && settings.over_imagery { NARROW_MISSES } else { 1.0 };
-        misfit * misfit < share * settings.significance.one * (variance + self.slack)
+        misfit * misfit < settings.critical(self.doubtful) * (variance + self.slack)
             && (!self.doubtful || self.odds(misfit, variance) > 0.0)
     }
 }

@@ -3,6 +3,7 @@
 mod export;
 mod imagery;
 mod persistence;
+mod recognizing;
 pub mod recovery;
 mod store;
 
@@ -13,14 +14,14 @@ use serde::{Deserialize, Serialize};
 
 pub use imagery::ImageLayer;
 
-use crate::drawing::{self, Drawing, Gesture, Record, Source};
+use crate::drawing::{self, Drawing, Gesture, Part, Record, Source};
 use crate::error::{Error, Result};
-use crate::fit::Ignored;
+use crate::fit::{Family, Ignored, Tolerances};
 use crate::formats::Stroke;
 use crate::formats::vector::VectorFile;
 use crate::geometry::{GeoTransform, MapPoint, Pixel, Point};
 use crate::infer::{Kind, Profile, Settings, Significance};
-use crate::raster::{Address, Crs, Frame, Imagery, Placement};
+use crate::raster::{Address, Crs, Frame, Imagery, Link, Placement};
 use store::Store;
 
 /// Before anything is drawn, the ground frame follows the work once that is this many metres from its origin.
@@ -40,11 +41,23 @@ pub struct Options {
     pub constraints: Option<Vec<Kind>>,
     /// The CRS of an image whose georeference lacks one.
     pub crs: Option<Crs>,
+    /// Whether what was drawn earlier never moves. By default, lines that meet are adjusted together.
+    pub sequential: bool,
+    /// For some families of curves, how many times the usual tolerance they have, from 0 (never) to 10.
+    pub tolerances: Vec<(Family, f64)>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { profile: None, snap: true, alpha: None, constraints: None, crs: None }
+        Self {
+            profile: None,
+            snap: true,
+            alpha: None,
+            constraints: None,
+            crs: None,
+            sequential: false,
+            tolerances: Vec::new(),
+        }
     }
 }
 
@@ -91,7 +104,12 @@ pub struct Project {
 impl Project {
     /// An empty project without imagery.
     pub fn blank(options: &Options) -> Result<Self> {
-        let mut drawing = Drawing::default();
+        let (mut drawing, mut tolerances) = (Drawing::default(), Tolerances::default());
+        options
+            .tolerances
+            .iter()
+            .try_for_each(|&(family, factor)| tolerances.set(family, factor))
+            .map_err(Error::new)?;
         drawing.settings = Settings {
             significance: options
                 .alpha
@@ -100,6 +118,8 @@ impl Project {
             kinds: options.constraints.clone().map_or(Settings::default().kinds, |kinds| kinds.into_iter().collect()),
             profile: options.profile.unwrap_or(Profile::Loose),
             over_imagery: false,
+            sequential: options.sequential,
+            tolerances,
         };
         let pixels = (GeoTransform::UNREFERENCED, None);
         Self::assemble(drawing, Setup { frame: Frame::default(), pixels, layers: Vec::new(), snap: options.snap })
@@ -161,14 +181,17 @@ impl Project {
 
     /// Fails, with nothing drawn, if the image is to correct the stroke and cannot be read there.
     pub(crate) fn draw_on_ground(&mut self, stroke: drawing::Stroke, snap: bool) -> Result<Option<Ignored>> {
-        let mut marks = match self.drawing.fit(&stroke) {
-            Ok(marks) => marks,
+        let mut marked = match self.drawing.fit(&stroke) {
+            Ok(marked) => marked,
             Err(ignored) => return Ok(Some(ignored)),
         };
-        for mark in marks.iter_mut().filter(|_| snap) {
-            mark.edge = self.edge(&mark.probe())?;
+        for part in marked.parts.iter_mut().filter(|_| snap) {
+            match part {
+                Part::Line(mark) => mark.edge = self.edge(&mark.probe())?,
+                Part::Curve(mark) => mark.snap(|probe| self.edge(probe))?,
+            }
         }
-        self.drawing.draw(stroke, &marks);
+        self.drawing.draw(stroke, &marked);
         Ok(None)
     }
 
@@ -197,17 +220,7 @@ impl Project {
         let file = VectorFile::read(path)?;
         let mut warnings = file.warnings.clone();
         let place = file.place().ok_or_else(|| Error::at(path, "the layer has no geometry"))?;
-        if self.is_pristine() && self.setup.layers.is_empty() {
-            self.set_frame(Frame::around(file.crs.clone(), place).map_err(|error| Error::at(path, error))?)?;
-            self.drawing.settings.profile = Profile::Precise;
-        } else if file.crs.is_some() != self.setup.frame.crs.is_some() {
-            warnings.push(
-                "only one of the layer and the project has a CRS, so its coordinates are taken as they are".into(),
-            );
-        } else if let Some(ground) = self.setup.frame.link(file.crs.as_ref())?.to_ground(place) {
-            self.work_near(ground)?;
-        }
-        let features = file.features(&self.setup.frame.link(file.crs.as_ref())?)?;
+        let features = file.features(&self.take_in(path, file.crs.as_ref(), place, &mut warnings)?)?;
         if features.iter().all(|feature| feature.edges().next().is_none()) {
             return Err(Error::at(path, "the layer has neither polygons nor lines"));
         }
@@ -226,6 +239,21 @@ impl Project {
         };
         self.drawing.import(source, file.fields.clone(), features);
         Ok(file.len())
+    }
+
+    /// The way onto the ground for a file in `crs` that lies about `place`. An empty project takes its frame from it.
+    fn take_in(&mut self, path: &Path, crs: Option<&Crs>, place: MapPoint, warnings: &mut Vec<String>) -> Result<Link> {
+        if self.is_pristine() && self.setup.layers.is_empty() {
+            self.set_frame(Frame::around(crs.cloned(), place).map_err(|error| Error::at(path, error))?)?;
+            self.drawing.settings.profile = Profile::Precise;
+        } else if crs.is_some() != self.setup.frame.crs.is_some() {
+            warnings.push(
+                "only one of the layer and the project has a CRS, so its coordinates are taken as they are".into(),
+            );
+        } else if let Some(ground) = self.setup.frame.link(crs)?.to_ground(place) {
+            self.work_near(ground)?;
+        }
+        self.setup.frame.link(crs)
     }
 
     /// Whether the ground frame is merely the pixels of an image, or of a blank sheet.

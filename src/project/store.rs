@@ -11,12 +11,12 @@ use serde::de::DeserializeOwned;
 use super::Setup;
 use crate::drawing::{Id, Record};
 use crate::error::{Blame, Error, Result};
-use crate::infer::Settings;
+use crate::infer::{Kind, Settings};
 
 /// “EAVS”, in the header of the database.
 const APPLICATION_ID: i32 = 0x4541_5653;
 /// Raising this takes a migration from the version before, and a fixture of each in `tests/fixtures`.
-const VERSION: i32 = 1;
+const VERSION: i32 = 2;
 const SCHEMA: &str =
     "CREATE TABLE record (kind TEXT NOT NULL, id INTEGER NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, id))";
 
@@ -83,7 +83,7 @@ pub fn create(
 ) -> Result<(), String> {
     let mut connection =
         connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE).map_err(cause)?;
-    let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {SCHEMA}");
+    let header = format!("PRAGMA application_id = {APPLICATION_ID}; {SCHEMA}");
     connection.execute_batch(&header).map_err(cause)?;
     write(&mut connection, setup, settings, records)
 }
@@ -102,6 +102,7 @@ fn write(
     records: impl Iterator<Item = Record>,
 ) -> Result<(), String> {
     let transaction = connection.transaction().map_err(cause)?;
+    transaction.pragma_update(None, "user_version", VERSION).map_err(cause)?;
     for (kind, id, value) in [("setup", 0, json(&Some(setup))), ("settings", 0, json(&Some(settings)))]
         .into_iter()
         .chain(records.map(encode))
@@ -153,7 +154,15 @@ pub fn read(path: &Path) -> Result<(Setup, Settings, Vec<Record>)> {
         decoded.map_err(|error| damaged(&format!("{kind} {id}: {error}")))?;
     }
     let (setup, settings) = setup.zip(settings).ok_or_else(|| damaged(&"its setup is missing"))?;
-    Ok((setup, settings, records))
+    Ok((setup, migrated(settings, version), records))
+}
+
+/// The rows of format 1 read as they are. Its settings could not yet name the relations of sketches and curves.
+fn migrated(mut settings: Settings, version: i32) -> Settings {
+    if version < 2 && !settings.kinds.is_empty() {
+        settings.kinds.extend(Kind::all().filter(|&kind| kind >= Kind::Horizontal));
+    }
+    settings
 }
 
 fn json<T: Serialize>(row: &Option<T>) -> serde_json::Result<Option<String>> {
@@ -169,6 +178,7 @@ fn encode(record: Record) -> (&'static str, u32, serde_json::Result<Option<Strin
         Record::Header(header) => ("header", 0, json(&Some(header))),
         Record::Stroke(id, row) => ("stroke", id.number(), json(&row)),
         Record::Line(id, row) => ("line", id.number(), json(&row)),
+        Record::Curve(id, row) => ("curve", id.number(), json(&row)),
         Record::Junction(id, row) => ("junction", id.number(), json(&row)),
         Record::Constraint(id, row) => ("constraint", id.number(), json(&row)),
         Record::Face(id, row) => ("face", id.number(), json(&row)),
@@ -182,6 +192,7 @@ fn decode(kind: &str, id: u32, value: &str) -> serde_json::Result<Record> {
         "header" => Record::Header(serde_json::from_str(value)?),
         "stroke" => Record::Stroke(Id::new(id), parse(value)?),
         "line" => Record::Line(Id::new(id), parse(value)?),
+        "curve" => Record::Curve(Id::new(id), parse(value)?),
         "junction" => Record::Junction(Id::new(id), parse(value)?),
         "constraint" => Record::Constraint(Id::new(id), parse(value)?),
         "face" => Record::Face(Id::new(id), parse(value)?),

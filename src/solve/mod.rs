@@ -3,8 +3,9 @@
 mod classes;
 mod network;
 mod normal;
+pub mod placement;
 mod relation;
 
 pub use classes::Classes;
 pub use network::{Misfit, Network, NetworkLine, Reach};
-pub use relation::{EIGHTH_TURN, JunctionId, LineId, Relation};
+pub use relation::{EIGHTH_TURN, HEADINGS, JunctionId, LineId, Relation, SIXTH_TURN};

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 use rustc_hash::FxHashMap;
 
 use super::normal::{Factor, Pattern, Row};
-use super::{Classes, EIGHTH_TURN, JunctionId, LineId, Relation};
+use super::{Classes, EIGHTH_TURN, JunctionId, LineId, Relation, SIXTH_TURN};
 use crate::geometry::{Axis, Point, UncertainLine, Vec2, wrap};
 
 /// How many times stiffer than its line's observation a relation is. The square of this leaves seven good digits.
@@ -363,6 +363,7 @@ impl Network {
             Relation::Angle { lines: [a, b], eighths } => {
                 wrapped(angle(b).plus(&angle(a), -1.0), f64::from(eighths) * EIGHTH_TURN)
             }
+            Relation::Heading { line, sixths } => wrapped(angle(line), f64::from(sixths) * SIXTH_TURN),
             Relation::Bisects([a, middle, b]) => wrapped(angle(a).plus(&angle(b), 1.0).plus(&angle(middle), -2.0), 0.0),
             Relation::Through { line, junction } => {
                 let row = self.across(index(line), self.point(junction));

@@ -6,6 +6,11 @@ use smallvec::{SmallVec, smallvec};
 /// The step between directions that a [`Relation::Angle`] relates.
 pub const EIGHTH_TURN: f64 = std::f64::consts::FRAC_PI_4;
 
+/// The step between the directions of a [`Relation::Heading`]: a sixth of a half turn.
+pub const SIXTH_TURN: f64 = std::f64::consts::FRAC_PI_6;
+/// In those steps: horizontal, vertical, and the two slanted axes of an isometric view.
+pub const HEADINGS: [u8; 4] = [0, 3, 1, 5];
+
 /// Names a line. Lines drawn later have higher numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct LineId(pub u32);
@@ -19,6 +24,8 @@ pub struct JunctionId(pub u32);
 pub enum Relation {
     /// The second line is turned from the first by so many eighths of a turn: 0 is parallel, 2 orthogonal.
     Angle { lines: [LineId; 2], eighths: u8 },
+    /// The line is turned from the sheet's x axis by so many sixths of a half turn.
+    Heading { line: LineId, sixths: u8 },
     /// The line passes through the junction. A third line at a junction is the paper's concurrence.
     Through { line: LineId, junction: JunctionId },
     /// The middle of the second line lies on the first, to which it is parallel.
@@ -32,7 +39,7 @@ pub enum Relation {
 impl Relation {
     pub fn lines(&self) -> SmallVec<[LineId; 3]> {
         match *self {
-            Self::Through { line, .. } => smallvec![line],
+            Self::Through { line, .. } | Self::Heading { line, .. } => smallvec![line],
             Self::Angle { lines, .. } | Self::Collinear(lines) => SmallVec::from_slice(&lines),
             Self::Centred(lines) | Self::Bisects(lines) => SmallVec::from_buf(lines),
         }
@@ -44,7 +51,7 @@ impl Relation {
 
     /// Whether it is about directions, and so measured in radians.
     pub fn is_angular(&self) -> bool {
-        matches!(self, Self::Angle { .. } | Self::Bisects(_))
+        matches!(self, Self::Angle { .. } | Self::Heading { .. } | Self::Bisects(_))
     }
 
     /// The same relation among other lines.
@@ -52,6 +59,7 @@ impl Relation {
         match self {
             Self::Angle { lines, eighths } => Self::Angle { lines: lines.map(new), eighths },
             Self::Through { line, junction } => Self::Through { line: new(line), junction },
+            Self::Heading { line, sixths } => Self::Heading { line: new(line), sixths },
             Self::Collinear(lines) => Self::Collinear(lines.map(new)),
             Self::Centred(lines) => Self::Centred(lines.map(new)),
             Self::Bisects(lines) => Self::Bisects(lines.map(new)),

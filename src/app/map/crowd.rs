@@ -6,12 +6,13 @@ use iced::widget::canvas::Frame;
 use iced::widget::image::Handle;
 use rustc_hash::FxHashMap;
 
+use super::paint;
 use super::viewport::{TILE, TileKey, Viewport, tile_bounds};
 use crate::app::theme::ink;
 use crate::drawing::{Document, Drawing, Role};
 use crate::geometry::Segment;
 
-/// A view is crowded from this many lines, an imported feature counting as four.
+/// A view is crowded from this many lines, a curve or an imported feature counting as four.
 const CROWDED: usize = 1500;
 
 #[derive(Default)]
@@ -32,7 +33,8 @@ impl Crowd {
         if std::mem::replace(&mut self.revision, drawing.revision()) != drawing.revision() {
             old.clear();
         }
-        if doc.line_index.count(visible, CROWDED) + 4 * doc.feature_index.count(visible, CROWDED) >= CROWDED {
+        let others = doc.feature_index.count(visible, CROWDED) + doc.curve_index.count(visible, CROWDED);
+        if doc.line_index.count(visible, CROWDED) + 4 * others >= CROWDED {
             self.tiles =
                 view.tiles().into_iter().map(|key| (key, old.remove(&key).unwrap_or_else(|| plot(doc, key)))).collect();
         }
@@ -65,8 +67,9 @@ fn plot(doc: &Document, key: TileKey) -> Handle {
             .edges()
             .for_each(|edge| line(edge, if feature.role == Role::Reference { ink::REFERENCE } else { ink::HELD }));
     }
-    for drawn in doc.line_index.within(bounds).into_iter().map(|id| &doc.lines[id]) {
-        line(drawn.segment, super::paint::colour(drawn));
+    for entity in doc.entities_within(bounds) {
+        let colour = paint::colour(doc, entity);
+        paint::segments(doc, entity, 2.0 * pixel).into_iter().for_each(|segment| line(segment, colour));
     }
     Handle::from_rgba(side as u32, side as u32, pixels.into_flattened())
 }

@@ -22,7 +22,8 @@ const MOST_LINES: usize = 400;
 const SPACING_PX: f64 = 14.0;
 
 pub struct Glyph {
-    id: ConstraintId,
+    /// None for a tie, which is picked through its curve.
+    id: Option<ConstraintId>,
     kind: Kind,
     status: Status,
     selected: bool,
@@ -82,10 +83,34 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
         };
         let along = Vector::new(line.axis.direction.x as f32, -line.axis.direction.y as f32);
         view.visible().contains(at).then(|| Glyph {
-            id: listed.id,
+            id: Some(listed.id),
             kind: listed.kind,
             status: listed.status,
             selected,
+            at: view.to_screen(at),
+            along,
+        })
+    });
+    glyphs.chain(if all { of_ties(doc, view) } else { Vec::new() }).collect()
+}
+
+fn of_ties(doc: &Document, view: &Viewport) -> Vec<Glyph> {
+    let mut curves = doc.curve_index.within(view.visible());
+    curves.retain(|&id| doc.curves[id].flat.bounds.size().max_side() > SHORTEST_PX * view.pixel());
+    let glyphs = curves.into_iter().take(MOST_LINES).flat_map(|id| doc.tied(id)).filter_map(|tied| {
+        let shape = doc.curves[tied.curve].shape();
+        let heading = shape.heading(tied.along);
+        let at = match shape.round() {
+            Some(conic) if tied.kind == Kind::Concentric => conic.centre,
+            _ => shape.at(tied.along) + heading.turn_90() * 9.0 * view.pixel(),
+        };
+        let along = Vector::new(heading.x as f32, -heading.y as f32);
+        let (kind, status) = (tied.kind, tied.status);
+        view.visible().contains(at).then(|| Glyph {
+            id: None,
+            kind,
+            status,
+            selected: false,
             at: view.to_screen(at),
             along,
         })
@@ -107,7 +132,7 @@ fn corner(doc: &Document, lines: &[LineId], pixel: f64) -> Option<crate::geometr
 pub fn at(glyphs: &[Glyph], point: Point) -> Option<ConstraintId> {
     let near = glyphs
         .iter()
-        .map(|glyph| (glyph.at.distance(point), glyph.id))
+        .filter_map(|glyph| Some((glyph.at.distance(point), glyph.id?)))
         .filter(|&(distance, _)| distance < RADIUS + 2.0);
     near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id)
 }
@@ -117,12 +142,19 @@ fn figure(kind: Kind) -> &'static [&'static [(f32, f32)]] {
     match kind {
         Kind::Orthogonal => &[&[(-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)]],
         Kind::Parallel => &[&[(-1.3, -0.55), (1.3, -0.55)], &[(-1.3, 0.55), (1.3, 0.55)]],
-        Kind::Concurrent => {
+        Kind::Concurrent | Kind::Concentric => {
             &[&[(-1.0, 0.0), (-0.7, -0.7), (0.0, -1.0), (0.7, -0.7), (1.0, 0.0), (0.7, 0.7), (0.0, 1.0), (-0.7, 0.7)]]
         }
         Kind::Diagonal => &[&[(-1.0, 0.9), (0.9, 0.9), (0.9, -1.0)]],
         Kind::EqualAngles => &[&[(-1.3, 0.0), (0.0, -0.9), (1.3, 0.0), (0.0, 0.9)]],
         Kind::EqualSpacing => &[&[(-1.0, -1.0), (-1.0, 1.0)], &[(0.0, -1.0), (0.0, 1.0)], &[(1.0, -1.0), (1.0, 1.0)]],
+        Kind::Horizontal | Kind::Vertical | Kind::Isometric => {
+            &[&[(-1.3, 0.0), (1.3, 0.0)], &[(-1.3, -0.7), (-1.3, 0.7)], &[(1.3, -0.7), (1.3, 0.7)]]
+        }
+        Kind::Tangent => {
+            &[&[(-1.4, 0.8), (1.4, 0.8)], &[(-1.0, -0.8), (-0.7, 0.3), (0.0, 0.7), (0.7, 0.3), (1.0, -0.8)]]
+        }
+        Kind::EqualRadius => &[&[(-0.5, -1.1), (-0.5, 1.1)], &[(0.5, -1.1), (0.5, 1.1)]],
         _ => &[&[(-1.5, 0.0), (-0.6, 0.0)], &[(0.6, 0.0), (1.5, 0.0)]],
     }
 }

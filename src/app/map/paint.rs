@@ -6,15 +6,16 @@ use iced::Color;
 use iced::widget::canvas::Frame;
 
 use super::glyphs;
-use super::pen::{Pen, pieces};
+use super::pen::Pen;
 use crate::app::App;
 use crate::app::preferences::Overlay;
 use crate::app::theme::ink;
-use crate::drawing::{Cover, Document, Hold, Id, Line, Precision, Role};
-use crate::geometry::{Point, Rect, Segment, Vec2, ring};
+use crate::drawing::{Cover, Document, Entity, Hold, Id, Precision, Role};
+use crate::geometry::{Point, Rect, Segment, Vec2, pieces, ring};
 use crate::solve::LineId;
 
 const LINE_PX: f32 = 1.6;
+const FLATNESS_PX: f64 = 0.15;
 /// Confidence regions hold the truth with this probability.
 const CONFIDENCE: f64 = 0.95;
 /// Lengths are written beside at most this many selected lines, and only on those this many pixels long.
@@ -22,12 +23,24 @@ const LABELS: (usize, f64) = (24, 64.0);
 /// A larger selection is shown by its lines alone.
 const MOST_TINTED: usize = 400;
 
-pub fn colour(line: &Line) -> Color {
-    match line.hold {
-        _ if line.auxiliary => ink::AUXILIARY,
+pub fn colour(doc: &Document, entity: Entity) -> Color {
+    let is_confirmed = match entity {
+        Entity::Line(id) => doc.lines[id].confirmed().next().is_some(),
+        Entity::Curve(id) => doc.curves[id].is_confirmed(),
+    };
+    match doc.hold(entity) {
+        _ if doc.is_auxiliary(entity) => ink::AUXILIARY,
         Hold::Imported | Hold::Locked => ink::HELD,
-        Hold::Free if line.confirmed().next().is_some() => ink::CONFIRMED,
+        Hold::Free if is_confirmed => ink::CONFIRMED,
         Hold::Free => ink::LINE,
+    }
+}
+
+/// A line, or a curve as finely as the screen can show it at `pixel`.
+pub fn segments(doc: &Document, entity: Entity, pixel: f64) -> Vec<Segment> {
+    match entity {
+        Entity::Line(id) => vec![doc.lines[id].segment],
+        Entity::Curve(id) => pieces(&doc.curves[id].shape().flatten(FLATNESS_PX * pixel)).collect(),
     }
 }
 
@@ -35,8 +48,9 @@ pub fn drawing(frame: &mut Frame, app: &App) {
     let (doc, shows) = (app.project.drawing.doc(), |overlay| app.preferences.shows(overlay));
     let pen = &mut Pen::new(frame, &app.map.view);
     if !app.map.crowd.is_crowded() {
-        let mut visible = doc.line_index.within(pen.window);
-        visible.retain(|&line| doc.lines[line].segment.touches(pen.window));
+        let mut visible = doc.entities_within(pen.window);
+        visible.retain(|it| it.line().is_none_or(|line| doc.lines[line].segment.touches(pen.window)));
+        let (straight, curved) = Entity::sort(&visible);
         if shows(Overlay::Faces) {
             let roofs =
                 doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
@@ -44,11 +58,12 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         }
         features(pen, doc);
         if shows(Overlay::Confidence) {
-            confidence(pen, doc, &visible);
+            confidence(pen, doc, &straight);
         }
         if shows(Overlay::Strokes) {
             let mut strokes: Vec<_> =
-                visible.iter().flat_map(|&line| doc.lines[line].marks.all()).map(|mark| mark.stroke).collect();
+                straight.iter().flat_map(|&line| doc.lines[line].marks.all()).map(|mark| mark.stroke).collect();
+            strokes.extend(curved.iter().map(|&curve| doc.curves[curve].mark.stroke));
             strokes.sort_unstable();
             strokes.dedup();
             pen.lines(
@@ -79,28 +94,27 @@ fn features(pen: &mut Pen, doc: &Document) {
     pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX + 0.4);
 }
 
-fn lines(pen: &mut Pen, doc: &Document, visible: &[LineId], by_component: bool) {
-    let mut groups: Vec<(Color, Vec<Segment>)> = Vec::new();
-    let mut add = |colour: Color, line: LineId| match groups.iter_mut().find(|group| group.0 == colour) {
-        Some(group) => group.1.push(doc.lines[line].segment),
-        None => groups.push((colour, vec![doc.lines[line].segment])),
+fn lines(pen: &mut Pen, doc: &Document, visible: &[Entity], by_component: bool) {
+    let (pixel, mut groups) = (pen.view.pixel(), Vec::<(Color, Vec<Segment>)>::new());
+    let mut add = |colour: Color, entity: Entity| match groups.iter_mut().find(|group| group.0 == colour) {
+        Some(group) => group.1.extend(segments(doc, entity, pixel)),
+        None => groups.push((colour, segments(doc, entity, pixel))),
     };
-    let (auxiliary, solid): (Vec<LineId>, Vec<LineId>) = visible.iter().partition(|&&line| doc.lines[line].auxiliary);
+    let (auxiliary, solid): (Vec<Entity>, Vec<Entity>) = visible.iter().partition(|&&it| doc.is_auxiliary(it));
     if by_component {
-        for component in doc.components(solid.iter().copied()) {
-            let stroke = doc.lines[component[0]].marks.all()[0].stroke.number();
-            let colour = ink::COMPONENTS[stroke as usize % ink::COMPONENTS.len()];
-            component.into_iter().filter(|&line| !doc.lines[line].auxiliary).for_each(|line| add(colour, line));
+        let (lines, curves) = Entity::sort(&solid);
+        let components = doc.components(lines).into_iter().map(|lines| lines.into_iter().map(Entity::Line).collect());
+        for component in components.chain(curves.into_iter().map(|curve| vec![Entity::Curve(curve)])) {
+            let colour = ink::COMPONENTS[doc.origin(component[0]).0.number() as usize % ink::COMPONENTS.len()];
+            component.into_iter().filter(|&it| !doc.is_auxiliary(it)).for_each(|it| add(colour, it));
         }
     } else {
-        solid.iter().for_each(|&line| add(colour(&doc.lines[line]), line));
+        solid.iter().for_each(|&it| add(colour(doc, it), it));
     }
-    pen.dashed(auxiliary.iter().map(|&line| doc.lines[line].segment).collect(), ink::AUXILIARY);
+    pen.dashed(auxiliary.iter().flat_map(|&it| segments(doc, it, pixel)).collect(), ink::AUXILIARY);
     pen.lines(groups, LINE_PX);
-    for line in solid.iter().map(|&line| &doc.lines[line]) {
-        (0..2)
-            .filter(|&end| line.ends[end].is_none())
-            .for_each(|end| pen.dot(line.segment.ends()[end], 2.5, ink::TROUBLE));
+    for tip in solid.iter().flat_map(|&it| [0, 1].map(|end| doc.open_end(it, end))).flatten() {
+        pen.dot(tip, 2.5, ink::TROUBLE);
     }
 }
 
@@ -131,10 +145,12 @@ fn confidence(pen: &mut Pen, doc: &Document, visible: &[LineId]) {
 
 fn selection(pen: &mut Pen, app: &App) {
     let (doc, selection) = (app.project.drawing.doc(), &app.selection);
+    let walls = selection.faces.iter().take(LABELS.0).flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.on);
+    let has_curves = walls.chain(selection.entities.iter().copied()).any(|it| it.curve().is_some());
     let tint = ink::SELECTED.scale_alpha(0.22);
     let constrained = selection.constraints.iter().filter_map(|&id| doc.listed(id)).flat_map(|listed| listed.lines);
-    let mut sides: Vec<Segment> =
-        selection.lines.iter().copied().chain(constrained).map(|line| doc.lines[line].segment).collect();
+    let entities = selection.entities.iter().copied().chain(constrained.map(Entity::Line));
+    let mut sides: Vec<Segment> = entities.flat_map(|it| segments(doc, it, pen.view.pixel())).collect();
     for &face in &selection.faces {
         if selection.faces.len() > MOST_TINTED {
             sides.extend(ring::sides(&doc.faces[face].points()));
@@ -154,7 +170,9 @@ fn selection(pen: &mut Pen, app: &App) {
     }
     sides.extend(selection.features.iter().flat_map(|&id| doc.features[id].edges()));
     pen.lines([(ink::SELECTED, sides.clone())], LINE_PX + 0.8);
-    if sides.len() <= LABELS.0 && selection.constraints.is_empty() {
+    let rounds = selection.entities.iter().filter_map(|it| doc.curves[it.curve()?].shape().round());
+    rounds.take(LABELS.0).for_each(|conic| pen.dot(conic.centre, 2.0, ink::SELECTED));
+    if sides.len() <= LABELS.0 && selection.constraints.is_empty() && !has_curves {
         for side in sides.into_iter().filter(|side| side.length() > LABELS.1 * pen.view.pixel()) {
             let normal = side.axis().normal();
             let clear = (24.0 + 20.0 * normal.x.abs()) * pen.view.pixel();

@@ -105,8 +105,3 @@ impl<'a> Pen<'a> {
         self.frame.fill_text(text);
     }
 }
-
-/// The pieces between the points of an open path.
-pub fn pieces(points: &[Point]) -> impl Iterator<Item = Segment> + '_ {
-    points.windows(2).map(|pair| Segment(pair[0], pair[1]))
-}

@@ -10,8 +10,9 @@ use crate::app::command::{Command, Menu};
 use crate::app::selection::Selection;
 use crate::app::theme::{self, ink};
 use crate::app::{self, App};
-use crate::drawing::{Cover, Document, Handle, Item, Listed, Origin, Outline, Precision, Status};
-use crate::geometry::{Polygon, Segment, ring};
+use crate::drawing::{Cover, Document, Entity, Handle, Item, Listed, Origin, Outline, Precision, Status, Tied};
+use crate::geometry::{Polygon, Section, Segment, Shape, ShapeKind, angle, ring};
+use crate::words::{capitalized, count};
 
 /// The precision, angles and constraints of a larger selection are not worked out.
 const MOST_DETAILED: usize = 120;
@@ -29,10 +30,14 @@ pub struct Facts {
     confirmed: Option<f64>,
     items: Vec<Item>,
     constraints: Vec<Listed>,
+    ties: Vec<Tied>,
+    /// The one curve that is selected, alone or as an outline.
+    shape: Option<Shape>,
+    near_parabola: bool,
 }
 
-fn counted(count: usize, noun: &str) -> Option<String> {
-    (count > 0).then(|| format!("{count} {noun}{}", if count > 1 { "s" } else { "" }))
+fn counted(number: usize, noun: &str) -> Option<String> {
+    (number > 0).then(|| count(number, noun))
 }
 
 impl Facts {
@@ -56,10 +61,18 @@ impl Facts {
             .chain(planes.iter().map(|&&id| doc.plane(id)))
             .chain(features)
             .collect();
+        let all = selection.all_entities(doc);
+        let ((mut lines, curves), (all_lines, all_curves)) =
+            (Entity::sort(&Vec::from_iter(selection.entities.iter().copied())), Entity::sort(&all));
+        let only_curve = all_curves.first().copied().filter(|_| all.len() == 1);
         let counts = [
             counted(whole.len() + selection.features.len(), "building"),
             counted(planes.len(), "face"),
-            counted(selection.lines.len(), "line"),
+            counted(lines.len(), "line"),
+            match curves[..] {
+                [curve] if lines.is_empty() => Some(capitalized(doc.curves[curve].shape().kind().noun())),
+                _ => counted(curves.len(), "curve"),
+            },
             counted(selection.constraints.len(), "constraint"),
             selection
                 .point
@@ -67,24 +80,30 @@ impl Facts {
                 .map(|handle| if matches!(handle, Handle::Corner(_)) { "Corner" } else { "Open end" }.into()),
         ];
 
-        let mut lines = Vec::from_iter(selection.lines.iter().copied());
-        let mut sides: Vec<_> = lines.iter().map(|&line| (line, doc.lines[line].segment)).collect();
-        let length = (!sides.is_empty()).then(|| sides.iter().map(|(_, side)| side.length()).sum());
+        let mut sides: Vec<_> = selection.entities.iter().flat_map(|&entity| doc.sides(entity)).collect();
+        let length = (!sides.is_empty()).then(|| selection.entities.iter().map(|&it| doc.shape(it).length()).sum());
         sides.extend(outlines.iter().flat_map(|outline| outline.sides.clone()));
         if let Some(Handle::Corner(junction)) = selection.point {
             lines.extend(doc.lines_at(junction, Status::holds));
         }
         let angles = match (&outlines[..], &lines[..]) {
-            ([outline], []) => outline.polygons.iter().flat_map(corner_angles).collect(),
+            ([outline], []) if all_curves.is_empty() => outline.polygons.iter().flat_map(corner_angles).collect(),
             ([], &[a, b]) => vec![angle_between(doc.lines[a].segment, doc.lines[b].segment)],
             _ => Vec::new(),
         };
-        let detailed = !sides.is_empty() && sides.len() <= MOST_DETAILED;
+        let detailed = !sides.is_empty() && all.len() <= MOST_DETAILED;
         let mut constraints: Vec<Listed> = selection.constraints.iter().filter_map(|&id| doc.listed(id)).collect();
-        if sides.len() <= MOST_DETAILED {
+        let mut ties = Vec::new();
+        if all.len() <= MOST_DETAILED {
+            let mut tying =
+                [all_curves.clone(), all.iter().flat_map(|&it| doc.followers(it).to_vec()).collect()].concat();
+            tying.sort_unstable();
+            tying.dedup();
+            let concerns =
+                |it: &Tied| all_curves.contains(&it.curve) || it.other.is_some_and(|other| all.contains(&other));
+            ties.extend(tying.into_iter().flat_map(|curve| doc.tied(curve)).filter(concerns));
             constraints.extend(
-                doc.listed_on(&[lines, selection.all_lines(doc)].concat())
-                    .filter(|it| !selection.constraints.contains(&it.id)),
+                doc.listed_on(&[lines, all_lines].concat()).filter(|it| !selection.constraints.contains(&it.id)),
             );
         }
         constraints.sort_by_key(|listed| (listed.status != Status::Conflicting, listed.status, listed.kind));
@@ -98,6 +117,9 @@ impl Facts {
             confirmed: detailed.then(|| doc.confirmed_share(&sides)),
             items: selection.items(doc).into_iter().collect(),
             constraints,
+            ties,
+            shape: only_curve.map(|curve| doc.curves[curve].shape().clone()),
+            near_parabola: only_curve.is_some_and(|curve| doc.is_near_parabola(curve)),
         }
     }
 }
@@ -105,7 +127,7 @@ impl Facts {
 /// The inner angles of a polygon's outer ring, other than straight ones.
 fn corner_angles(polygon: &Polygon) -> Vec<f64> {
     let spans: Vec<_> = ring::sides(&polygon.outer).map(Segment::span).collect();
-    let turns = spans.iter().zip(spans.iter().cycle().skip(1)).map(|(a, b)| a.cross(*b).atan2(a.dot(*b)).to_degrees());
+    let turns = spans.iter().zip(spans.iter().cycle().skip(1)).map(|(a, b)| angle(*a, *b).to_degrees());
     turns.filter(|turn| turn.abs() > 1e-6).map(|turn| 180.0 - turn).collect()
 }
 
@@ -113,10 +135,28 @@ fn corner_angles(polygon: &Polygon) -> Vec<f64> {
 fn angle_between(a: Segment, b: Segment) -> f64 {
     let Some(corner) = a.axis().crossing(b.axis()) else { return 0.0 };
     let [p, q] = [a, b].map(|line| line.span() * line.span().dot(line.midpoint() - corner).signum());
-    p.cross(q).atan2(p.dot(q)).abs().to_degrees()
+    angle(p, q).abs().to_degrees()
 }
 
 impl App {
+    fn view_parameters(&self, shape: &Shape) -> Vec<Element<'_, app::Message>> {
+        let conic = match shape {
+            Shape::Conic(conic) => conic,
+            Shape::Spline(spline) => return vec![fact("Spans", (spline.breaks().len() - 1).to_string())],
+            Shape::Line(_) => return Vec::new(),
+        };
+        let [first, second] = conic.radii().map(|radius| self.measure(radius, false));
+        let mut facts = vec![match conic.section {
+            Section::Circle => fact("Radius", first),
+            Section::Parabola => fact("Focal length", first),
+            Section::Ellipse | Section::Hyperbola => fact("Semi-axes", format!("{first}, {second}")),
+        }];
+        facts.extend(
+            (shape.kind() == ShapeKind::Arc).then(|| fact("Sweep", format!("{:.1}°", conic.sweep.to_degrees()))),
+        );
+        facts
+    }
+
     pub(super) fn view_inspector(&self) -> Column<'_, app::Message> {
         if self.selection.is_empty() {
             return legend();
@@ -128,6 +168,7 @@ impl App {
                 .extend([fact("Area", self.measure(area, true)), fact("Perimeter", self.measure(perimeter, false))]);
         }
         measures.extend(facts.length.map(|length| fact("Length", self.measure(length, false))));
+        measures.extend(facts.shape.iter().flat_map(|shape| self.view_parameters(shape)));
         measures.extend(facts.sigma.map(|sigma| fact("Standard deviation", format!("{sigma:.3} {}", self.unit()))));
         measures.extend(facts.confirmed.map(|share| fact("Confirmed by the image", format!("{:.0} %", 100.0 * share))));
         if !facts.angles.is_empty() {
@@ -164,14 +205,26 @@ impl App {
             .align_y(Center)
             .into()
         });
+        let ties = facts.ties.iter().map(|tied| {
+            let label =
+                row![text(tied.kind.label()).width(Fill), theme::muted(format!("{:?}", tied.status).to_lowercase())];
+            row![label.align_y(Center).padding([2, 4]), link("×", Some(Message::Untie(tied.curve, tied.tie)))]
+                .align_y(Center)
+                .into()
+        });
+        let offer = facts.near_parabola.then(|| {
+            let accept = theme::plain("Take it", self.on(Command::Recast(ShapeKind::Parabola)));
+            row![theme::muted("A parabola fits about as well.").width(Fill), accept].align_y(Center)
+        });
         column![
             theme::heading(&facts.title),
             Column::with_children(measures).spacing(4),
+            offer,
             Row::with_children(buttons).spacing(4).wrap(),
             (!facts.items.is_empty()).then(|| self.view_attributes(&facts.items)),
-            (!facts.constraints.is_empty()).then(|| column![
+            (facts.constraints.len() + facts.ties.len() > 0).then(|| column![
                 theme::heading("Constraints"),
-                Column::with_children(constraints)
+                Column::with_children(constraints.chain(ties))
             ]
             .spacing(4)),
         ]
@@ -194,7 +247,7 @@ fn legend<'a>() -> Column<'a, app::Message> {
         swatch(ink::TROUBLE, "Open end, or conflict"),
     ];
     column![
-        text("Click a building, a line or a mark to see its measures and constraints."),
+        text("Click a building, a line, a curve or a mark to see its measures and constraints."),
         Column::from_iter(lines).spacing(4),
         theme::muted("A bright, solid mark is a required constraint. A grey, hollow one follows from the others."),
     ]

@@ -15,7 +15,8 @@ use super::chrome::divider;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::{App, theme};
-use crate::drawing::{ConstraintId, Drawing, Item, Problem};
+use crate::drawing::{ConstraintId, CurveId, Drawing, Item, Problem};
+use crate::fit::Family;
 use crate::geometry::Rect;
 use crate::infer::{Kind, Profile, Significance};
 
@@ -38,7 +39,10 @@ pub enum Message {
     Problem(usize),
     SelectConstraint(ConstraintId),
     RemoveConstraint(ConstraintId),
+    Untie(CurveId, usize),
     Infer(Kind, bool),
+    Sequential(bool),
+    Tolerance(Family, f32),
     /// The power of ten of the significance level.
     Alpha(f32),
     Profile(Profile),
@@ -108,6 +112,11 @@ impl App {
             Message::RemoveConstraint(id) => {
                 let removed = self.project.drawing.delete(&[id], &[], &[], &[]);
                 self.report(removed);
+            }
+            Message::Untie(curve, tie) => self.project.drawing.untie(curve, tie),
+            Message::Sequential(sequential) => settings.sequential = sequential,
+            Message::Tolerance(family, factor) => {
+                _ = settings.tolerances.set(family, (f64::from(factor) * 10.0).round() / 10.0)
             }
             Message::Infer(kind, true) => _ = settings.kinds.insert(kind),
             Message::Infer(kind, false) => _ = settings.kinds.remove(&kind),

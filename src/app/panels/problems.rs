@@ -26,7 +26,7 @@ impl App {
     pub(super) fn go_to_problem(&mut self, at: usize) {
         let (doc, problems) = (self.project.drawing.doc(), &self.panels.problems.1);
         let Some(problem) = problems.get(at) else { return };
-        self.selection = Selection { lines: problem.lines.iter().copied().collect(), ..Selection::default() };
+        self.selection = Selection { entities: problem.entities.iter().copied().collect(), ..Selection::default() };
         self.selection.prune(doc);
         // Enough of its lines to recognise the place by.
         let margin = 0.25 * self.selection.bounds(doc).size().max_side().max(problem.place.size().max_side());

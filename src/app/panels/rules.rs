@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use clap::ValueEnum;
 use iced::widget::{Column, button, checkbox, column, container, row, slider, text};
 use iced::{Element, Fill, Right};
 
 use super::{Message, fact};
 use crate::app::{self, App, theme};
 use crate::drawing::Document;
+use crate::fit::Family;
 use crate::geometry::Rect;
 use crate::infer::{Kind, Profile};
 
@@ -45,6 +47,15 @@ impl App {
                 .style(theme::quiet(settings.profile == profile))
                 .on_press(send(Message::Profile(profile)))
         };
+        let tolerances = Family::value_variants().iter().map(|&family| {
+            let factor = settings.tolerances.of(family);
+            let slider = slider(0.0..=3.0, factor as f32, move |factor| send(Message::Tolerance(family, factor)));
+            let shown =
+                text(if factor > 0.0 { format!("× {factor:.1}") } else { "none".into() }).width(40).align_x(Right);
+            row![theme::muted(format!("{family:?}")).width(66), slider.step(0.1_f32).default(1.0_f32), shown]
+                .align_y(iced::Center)
+                .into()
+        });
         let tables = self.panels.tallies.1.iter().zip(1..).map(|((lines, tally), number)| {
             let line = |cells: [iced::widget::Text<'static>; 3]| -> Element<'static, app::Message> {
                 let [name, recognised, required] = cells;
@@ -66,6 +77,12 @@ impl App {
             .spacing(4),
             row![profile("Precise: tracing", Profile::Precise), profile("Loose: sketching", Profile::Loose)].spacing(4),
             fact("Your aim, as learnt", format!("± {:.1} px", self.project.drawing.doc().header.hand.aim())),
+            checkbox(settings.sequential)
+                .label("Never move earlier work")
+                .size(14)
+                .on_toggle(move |on| send(Message::Sequential(on))),
+            theme::heading("Tolerance of each kind"),
+            Column::with_children(tolerances).spacing(3),
             theme::heading("Relations to infer"),
             Column::with_children(kinds).spacing(5),
             theme::heading("Components in view"),

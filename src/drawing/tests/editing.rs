@@ -21,7 +21,7 @@ fn redundant_constraint_becomes_required_when_another_is_deleted() {
     assert_eq!(sheet.counts(), (5, 3));
     assert!(is_square(&sheet.footprints()[0].outer));
 
-    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0)], &[], &[]).unwrap();
+    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0).into()], &[], &[]).unwrap();
     assert_eq!((sheet.counts().1, sheet.planes()), (2, 0));
     sheet.assert_exact();
 }
@@ -51,7 +51,7 @@ fn deleted_concurrence_takes_its_line_out_of_the_corner() {
 #[test]
 fn auxiliary_line_constrains_but_bounds_no_face() {
     let mut sheet = gabled();
-    sheet.drawing.set_auxiliary(&[sheet.line_at(200.0, 120.0)], true);
+    sheet.drawing.set_auxiliary(&[sheet.line_at(200.0, 120.0).into()], true);
     assert!(sheet.planes() == 1 && sheet.has(Kind::EqualSpacing));
 }
 
@@ -81,8 +81,7 @@ fn dragged_building_keeps_its_shape_and_attributes() {
     sheet.drawing.add_field("use", FieldKind::Text).unwrap();
     sheet.drawing.set_attribute(&sheet.doc().items(), "use", "barn").unwrap();
     let (before, offset) = (sheet.footprints().remove(0), Vec2::new(900.0, -35.0));
-    let lines = sheet.doc().lines.iter().map(|(id, _)| id).collect();
-    sheet.drawing.drag(&Handle::Body(lines), offset).unwrap();
+    sheet.drawing.drag(&Handle::Body(sheet.doc().entities()), offset).unwrap();
     assert!(
         before.outer.iter().zip(&sheet.footprints()[0].outer).all(|(was, now)| (*was + offset).distance(*now) < 0.01)
     );
@@ -103,12 +102,12 @@ fn preview_leaves_no_trace_and_a_wall_cannot_pass_its_opposite() {
 fn locked_building_never_moves() {
     let mut sheet = Sheet::with_house(1);
     let lines: Vec<LineId> = sheet.doc().lines.iter().map(|(id, _)| id).collect();
-    sheet.drawing.set_locked(&lines, true);
+    sheet.drawing.set_locked(&sheet.doc().entities(), true);
     let before = sheet.footprints().remove(0);
     sheet.path(&[(0.0, 0.0), (420.0, 240.0)]);
     sheet.path(&[(0.0, 3.0), (420.0, 3.0)]);
     assert!(sheet.drawing.drag(&Handle::Wall(lines[0]), Vec2::new(5.0, 5.0)).is_err());
-    assert!(sheet.drawing.delete(&[], &lines[..1], &[], &[]).is_err());
+    assert!(sheet.drawing.delete(&[], &[lines[0].into()], &[], &[]).is_err());
     assert_eq!((sheet.planes(), &sheet.footprints()[0]), (2, &before));
 }
 
@@ -163,7 +162,7 @@ fn attributes_outlast_a_redrawn_wall() {
     sheet.drawing.add_field("height", FieldKind::Real).unwrap();
     assert!(sheet.drawing.set_attribute(&sheet.doc().items(), "height", "tall").is_err());
     sheet.drawing.set_attribute(&sheet.doc().items(), "height", "6,5").unwrap();
-    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0)], &[], &[]).unwrap();
+    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0).into()], &[], &[]).unwrap();
     assert!(sheet.doc().items().is_empty());
     sheet.path(&[(0.0, 0.0), (0.0, 240.0)]);
     assert_eq!(sheet.doc().attributes(sheet.doc().items()[0]).unwrap()["height"], Value::Real(6.5));
@@ -220,8 +219,7 @@ fn imported_building_with_a_tiny_jog_can_be_moved() {
     let mut sheet = Sheet::new(1);
     import(&mut sheet, false, &[&[(0.0, 0.0), (200.0, 0.0), (200.0, 1.5), (420.0, 1.5), (420.0, 240.0), (0.0, 240.0)]]);
     sheet.drawing.adopt(FeatureId(1), 1.0).unwrap();
-    let lines = sheet.doc().lines.iter().map(|(id, _)| id).collect();
-    sheet.drawing.drag(&Handle::Body(lines), Vec2::new(50.0, 0.0)).unwrap();
+    sheet.drawing.drag(&Handle::Body(sheet.doc().entities()), Vec2::new(50.0, 0.0)).unwrap();
     assert!(sheet.footprints()[0].outer.iter().any(|corner| corner.distance(Point::new(250.0, 1.5)) < 0.01));
 }
 

@@ -1,15 +1,17 @@
 //! The engine, driven by a simulated hand in a ground frame of one screen pixel to the unit.
 
+mod curves;
 mod editing;
 mod figures;
 #[path = "../../../examples/village/hand.rs"]
 mod hand;
 mod precision;
 mod properties;
+mod sequential;
 mod strokes;
 
 use super::*;
-use crate::geometry::{Polygon, Segment, ring};
+use crate::geometry::{Conic, Point, Polygon, Segment, Shape, ShapeKind, ring};
 use crate::infer::Kind;
 use crate::solve::LineId;
 use hand::{Drawn, Hand};
@@ -20,6 +22,12 @@ const HOUSE: Corners = &[(0.0, 0.0), (420.0, 0.0), (420.0, 240.0), (0.0, 240.0)]
 
 fn corners(corners: Corners) -> Vec<Point> {
     corners.iter().map(|&corner| corner.into()).collect()
+}
+
+/// A polyline along a circle, from one angle to another, in degrees.
+fn arc(centre: (f64, f64), radius: f64, from: f64, to: f64) -> Vec<Point> {
+    let angles = crate::geometry::evenly(90).map(|share| (from + share * (to - from)).to_radians());
+    angles.map(|angle| Point::from(centre) + crate::geometry::Vec2::from_angle(angle) * radius).collect()
 }
 
 fn stroke(drawn: Drawn) -> Stroke {
@@ -55,8 +63,8 @@ impl Sheet {
     }
 
     fn draw(&mut self, stroke: Stroke) {
-        let marks = self.drawing.fit(&stroke).unwrap();
-        self.drawing.draw(stroke, &marks);
+        let marked = self.drawing.fit(&stroke).unwrap();
+        self.drawing.draw(stroke, &marked);
     }
 
     fn path(&mut self, through: Corners) {
@@ -67,6 +75,21 @@ impl Sheet {
     fn outline(&mut self, round: Corners) {
         let drawn = self.hand.round(&corners(round));
         self.draw(stroke(drawn));
+    }
+
+    /// One smooth stroke along a polyline.
+    fn follow(&mut self, course: &[Point]) {
+        let drawn = self.hand.along(course);
+        self.draw(stroke(drawn));
+    }
+
+    fn kinds(&self) -> Vec<ShapeKind> {
+        self.doc().entities().into_iter().map(|entity| self.doc().shape(entity).kind()).collect()
+    }
+
+    /// The so-manieth line or curve drawn.
+    fn shape(&self, at: usize) -> Shape {
+        self.doc().shape(self.doc().entities()[at])
     }
 
     fn line_at(&self, x: f64, y: f64) -> LineId {
@@ -88,7 +111,9 @@ impl Sheet {
     }
 
     fn has(&self, kind: Kind) -> bool {
+        let mut ties = self.doc().curves.iter().flat_map(|(id, _)| self.doc().tied(id));
         self.listed().iter().any(|listed| listed.kind == kind && listed.status.holds())
+            || ties.any(|tied| tied.kind == kind && tied.status.holds())
     }
 
     fn footprints(&self) -> Vec<Polygon> {
@@ -108,6 +133,9 @@ impl Sheet {
                 crate::solve::Relation::Angle { eighths, .. } => {
                     100.0 * (axes[1].angle() - axes[0].angle() - f64::from(eighths) * crate::solve::EIGHTH_TURN).sin()
                 }
+                crate::solve::Relation::Heading { sixths, .. } => {
+                    100.0 * (axes[0].angle() - f64::from(sixths) * crate::solve::SIXTH_TURN).sin()
+                }
                 crate::solve::Relation::Through { junction, .. } => axes[0].across(doc.junctions[junction]),
                 crate::solve::Relation::Collinear(_) => axes[0].across(axes[1].origin),
                 crate::solve::Relation::Centred(_) => axes[1].across(axes[0].origin) + axes[1].across(axes[2].origin),
@@ -116,6 +144,10 @@ impl Sheet {
                 }
             };
             assert!(misfit.abs() < 1e-6, "{constraint:?} fails by {misfit}");
+        }
+        for (curve, bond) in doc.curves.iter().flat_map(|(_, curve)| curve.bonds().map(move |bond| (curve, bond))) {
+            let conditions = following::conditions(doc, &curve.mark.shape, bond);
+            assert!(crate::solve::placement::holds(curve.shape(), &conditions), "{bond:?} fails");
         }
     }
 }

@@ -8,6 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::drawing::arrangement::Arrangement;
+use crate::drawing::curve::Curve;
 use crate::geometry::Vec2;
 
 #[test]
@@ -55,7 +56,7 @@ fn meddle(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
     match (random.random_range(0..14), &some[..]) {
         (0..2, _) if a.0 != b.0 && a.1 != b.1 => sheet.outline(&[a, (b.0, a.1), b, (a.0, b.1)]),
         (2..6, _) if a != b => sheet.path(&[a, b]),
-        (6, &[line, ..]) => _ = sheet.drawing.delete(&[], &[line], &[], &[]),
+        (6, &[line, ..]) => _ = sheet.drawing.delete(&[], &[line.into()], &[], &[]),
         (7, _) => _ = sheet.drawing.delete(constraint.as_slice(), &[], &[], &[]),
         (8, &[line, ..]) => _ = sheet.drawing.drag(&junction.map_or(Handle::Wall(line), Handle::Corner), offset),
         (9, &[_, _]) => {
@@ -63,10 +64,32 @@ fn meddle(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
                 .drawing
                 .constrain(*[Kind::Orthogonal, Kind::Parallel, Kind::Concurrent].choose(random).unwrap(), &some)
         }
-        (10, &[line, ..]) => sheet.drawing.set_auxiliary(&[line], true),
+        (10, &[line, ..]) => sheet.drawing.set_auxiliary(&[line.into()], true),
         (11, _) => _ = sheet.drawing.delete(&[], &[], face.as_slice(), &[]),
-        (12, &[line, ..]) => sheet.drawing.set_locked(&[line], true),
+        (12, &[line, ..]) => sheet.drawing.set_locked(&[line.into()], true),
         _ => _ = sheet.drawing.undo(),
+    }
+}
+
+/// One random curve or edit of a curve, on the same lattice.
+fn meddle_with_curves(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
+    let mut step = |steps: u32| f64::from(random.random_range(0..steps));
+    let (centre, radius, from) = ((70.0 * step(8), 70.0 * step(8)), 70.0 * (1.0 + step(2)), 90.0 * step(4));
+    let (sweep, offset) = (90.0 * (1.0 + step(3)), Vec2::new(step(120) - 60.0, step(120) - 60.0));
+    let some: Vec<Entity> = sheet.doc().entities().choose_multiple(random, 2).copied().collect();
+    let kind =
+        *[ShapeKind::Line, ShapeKind::Circle, ShapeKind::EllipticalArc, ShapeKind::Spline].choose(random).unwrap();
+    match (random.random_range(0..12), &some[..]) {
+        (0..2, _) => sheet.follow(&arc(centre, radius, from, from + 360.0)),
+        (2..5, _) => sheet.follow(&arc(centre, radius, from, from + sweep)),
+        (5, _) => sheet
+            .follow(&[arc(centre, 70.0, 180.0, 0.0), arc((centre.0 + 140.0, centre.1), 70.0, 180.0, 360.0)].concat()),
+        (6, &[one, ..]) => _ = sheet.drawing.recast(&[one], kind),
+        (7, &[Entity::Curve(id), ..]) => _ = sheet.drawing.drag(&Handle::Rim(id, 0.4), offset),
+        (8, &[_, _]) => _ = sheet.drawing.tie(*[Kind::Tangent, Kind::Concentric].choose(random).unwrap(), &some),
+        (9, &[one, ..]) => _ = sheet.drawing.delete(&[], &[one], &[], &[]),
+        (10, &[_, ..]) => _ = sheet.drawing.drag(&Handle::Body(some), offset),
+        _ => meddle(sheet, random),
     }
 }
 
@@ -75,6 +98,7 @@ fn assert_faces_are_up_to_date(doc: &Document) {
     for (id, line) in doc.lines.iter() {
         [true, false].into_iter().for_each(|forward| arrangement.walk_beside(id, line.segment, forward));
     }
+    doc.curves.iter().for_each(|(id, _)| arrangement.walk_round(id));
     let (mut afresh, mut kept) =
         (arrangement.rings, Vec::from_iter(doc.faces.iter().map(|(_, face)| face.ring.clone())));
     [&mut afresh, &mut kept].into_iter().for_each(|rings| rings.sort_by_key(|ring| (ring[0].node, ring[1].node)));
@@ -84,18 +108,36 @@ fn assert_faces_are_up_to_date(doc: &Document) {
 #[test]
 fn random_work_stays_exact_and_valid_and_can_all_be_undone() {
     // The last few seeds lay lines on one another, slide a junction off a locked line, and make a hole touch its outline.
-    for seed in (0..60).chain([184, 700, 763, 1288, 2395]) {
+    work_at_random((0..60).chain([184, 700, 763, 1288, 2395]), |sheet, random, _| meddle(sheet, random));
+}
+
+#[test]
+fn random_work_with_curves_does_too() {
+    // The last few seeds lay curves within a hair of each other, touch at junctions, and tie curves in a ring.
+    work_at_random((0..24).chain([34, 47, 54, 70, 73, 119, 121, 139, 153, 177]), |sheet, random, seed| {
+        sheet.drawing.settings.sequential = seed % 4 == 3;
+        if random.random() { meddle(sheet, random) } else { meddle_with_curves(sheet, random) }
+    });
+}
+
+fn work_at_random(seeds: impl Iterator<Item = u64>, edit: impl Fn(&mut Sheet, &mut ChaCha8Rng, u64)) {
+    for seed in seeds {
         let (mut sheet, mut random) = (Sheet::new(seed), ChaCha8Rng::seed_from_u64(seed));
         for step in 0..45 {
             println!("seed {seed}, step {step}");
-            meddle(&mut sheet, &mut random);
+            edit(&mut sheet, &mut random, seed);
             assert!(sheet.doc().is_whole());
             for (_, line) in sheet.doc().lines.iter() {
                 assert_eq!(&serde_json::from_str::<Line>(&serde_json::to_string(line).unwrap()).unwrap(), line);
             }
+            for (_, curve) in sheet.doc().curves.iter() {
+                assert_eq!(&serde_json::from_str::<Curve>(&serde_json::to_string(curve).unwrap()).unwrap(), curve);
+            }
             sheet.assert_exact();
             assert_faces_are_up_to_date(sheet.doc());
-            assert!(sheet.footprints().iter().all(|polygon| polygon.to_geo().is_valid()));
+            for polygon in sheet.footprints().iter().map(Polygon::to_geo) {
+                assert_eq!(polygon.validation_errors(), []);
+            }
         }
         let (done, mut steps) = (Vec::from_iter(sheet.doc().records()), 0);
         while sheet.drawing.undo() {

@@ -1,0 +1,88 @@
+//! Tables of coordinates in text, as spreadsheets and instruments save them.
+
+use std::path::{Path, PathBuf};
+
+use super::text;
+use crate::error::{Blame, Error, Result};
+
+/// A row with the number of its line.
+pub type Row = (u64, Vec<String>);
+
+pub struct Delimited {
+    path: PathBuf,
+    /// In lower case, with only letters and digits. Empty if the file has none.
+    pub header: Vec<String>,
+    pub rows: Vec<Row>,
+    /// The lines that begin with #, without it.
+    pub comments: Vec<String>,
+}
+
+impl Delimited {
+    /// Finds the delimiter, and passes over titles above the header.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = text::read_prose(path)?.replace("\r\n", "\n").replace('\r', "\n");
+        let comments = text.lines().filter_map(|line| line.strip_prefix('#')).map(str::to_owned).collect();
+        let numbers = |cells: &[String]| cells.iter().filter(|cell| number(cell).is_some()).count();
+        let mut readings = Vec::new();
+        // A comma may be a decimal one, so it is the delimiter only if no other will do as well.
+        for delimiter in [b',', b' ', b'|', b'\t', b';'] {
+            readings.push(split(&text, delimiter).blame(path)?);
+        }
+        let numeric = |rows: &Vec<Row>| rows.iter().filter(|row| numbers(&row.1) > 1).count();
+        let mut rows = readings.into_iter().max_by_key(numeric).unwrap_or_default();
+        let first = rows.iter().position(|row| numbers(&row.1) > 1);
+        let first = first.ok_or_else(|| Error::at(path, "no row holds two coordinates"))?;
+
+        let plain = |cell: &String| {
+            let name = cell.split(['(', '[']).next().unwrap_or_default();
+            name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "")
+        };
+        let header = rows[..first].iter().rfind(|row| row.1.iter().filter(|cell| !cell.is_empty()).count() > 1);
+        let header = header.map(|row| row.1.iter().map(plain).collect()).unwrap_or_default();
+        Ok(Self { path: path.into(), header, rows: rows.split_off(first), comments })
+    }
+
+    /// The column with the first of these names that any has.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.header.iter().position(|it| it == name))
+    }
+
+    pub fn number(&self, (line, cells): &Row, column: usize) -> Result<f64> {
+        let cell = cells.get(column).map_or("", String::as_str);
+        let why =
+            if cell.is_empty() { "a coordinate is missing".into() } else { format!("“{cell}” is not a number") };
+        number(cell).ok_or_else(|| Error::at(&self.path, format!("line {line}: {why}")))
+    }
+}
+
+fn split(text: &str, delimiter: u8) -> Result<Vec<Row>, csv::Error> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All).comment(Some(b'#'));
+    let mut rows = Vec::new();
+    for record in reader.from_reader(text.as_bytes()).records() {
+        let record = record?;
+        // The reader's position lies before the blank lines and comments that it has passed over.
+        let line = record.position().map_or(0, |at| {
+            let passed = text[at.byte() as usize..].lines().take_while(|line| line.is_empty() || line.starts_with('#'));
+            at.line() + passed.count() as u64
+        });
+        let cells: Vec<String> =
+            record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(str::to_owned).collect();
+        rows.extend(cells.iter().any(|cell| !cell.is_empty()).then_some((line, cells)));
+    }
+    Ok(rows)
+}
+
+/// With a decimal point or comma. Where there are both, the last is the decimal one.
+pub fn number(cell: &str) -> Option<f64> {
+    let cell = cell.trim().replace('\u{2212}', "-").replace(['\u{a0}', '\u{202f}', '\''], "");
+    let plain = match (cell.rfind(','), cell.rfind('.')) {
+        (Some(comma), Some(point)) => {
+            let (whole, decimals) = cell.split_at(comma.max(point));
+            let grouped = whole.split(if comma > point { '.' } else { ',' }).skip(1).all(|group| group.len() == 3);
+            format!("{}.{}", grouped.then(|| whole.replace([',', '.'], ""))?, &decimals[1..])
+        }
+        _ => cell.replace(',', "."),
+    };
+    plain.parse().ok().filter(|value: &f64| value.abs() < 1e15)
+}
