@@ -26,9 +26,11 @@ mod error;
 mod fit;
 mod formats;
 mod geometry;
+mod georef;
 mod infer;
 mod project;
 mod raster;
+mod scan;
 mod solve;
 mod words;
 
@@ -37,5 +39,5 @@ pub use error::Error;
 pub use fit::{Family, Ignored};
 pub use formats::{ExportOptions, Layer, Stroke};
 pub use infer::{Kind, Profile};
-pub use project::{Options, Project};
+pub use project::{Options, Project, ScanOptions};
 pub use raster::Crs;

@@ -204,3 +204,19 @@ fn imagery_and_vectors_agree_to_a_pixel_at_sixteen_times() {
         }
     }
 }
+
+#[test]
+fn scan_is_vectorized_into_the_drawing_and_taken_back() {
+    /// The button that takes the result, under three inks.
+    const ADD: (f64, f64) = (1140.0, 377.0);
+    let desk = Desk::new();
+    let _window = desk.open("tiny-skia", &[&sample("plan.jpg"), "--project", "work.eaves"]);
+    desk.xdotool("key v");
+    let has_lines = |lines: u32| (desk.folder.info("work.eaves")["lines"] == lines).then_some(());
+    eventually("the plan's lines", || {
+        desk.xdotool(&click(ADD.0, ADD.1));
+        has_lines(12)
+    });
+    desk.xdotool("key ctrl+z");
+    eventually("the scan to be taken back", || has_lines(0));
+}

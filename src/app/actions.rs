@@ -8,7 +8,7 @@ use super::command::Command;
 use super::dialog::{Dialog, Purpose};
 use super::selection::Selection;
 use super::{App, Message, Status};
-use crate::drawing::{Cover, Entity, Hold};
+use crate::drawing::{Cover, Doomed, Entity, Hold};
 use crate::infer::Kind;
 
 /// One press of a key zooms by this factor, or pans by this many pixels.
@@ -63,9 +63,12 @@ impl App {
             _ if self.welcome => false,
             Command::Undo => drawing.can_undo() || self.gestures.is_clicking(),
             Command::Redo => drawing.can_redo(),
+            Command::Vectorize => self.scan_layer().is_some() && !self.is_placing(),
             Command::Copy | Command::Lock => drawn,
             Command::Paste => self.clipboard.is_some(),
-            Command::Delete => drawn || !selection.constraints.is_empty() || !selection.features.is_empty(),
+            Command::Delete => {
+                drawn || selection.constraints.len() + selection.features.len() + selection.regions.len() > 0
+            }
             Command::ZoomSelection => !selection.is_empty(),
             Command::Auxiliary => count > 0,
             Command::Recast(_) => count > 0 || selection.faces.len() == 1,
@@ -125,6 +128,7 @@ impl App {
             Command::AddReference => return self.ask(Purpose::Reference),
             Command::AddEditable => return self.ask(Purpose::Editable),
             Command::Recognize => return self.ask(Purpose::Recognize),
+            Command::Vectorize => return self.update_scan(super::panels::scan::Message::Start),
             Command::SaveAs => return self.ask(Purpose::SaveAs),
             Command::Export => return self.ask(Purpose::Export),
             Command::Quit => return self.quit(),
@@ -168,8 +172,15 @@ impl App {
                     Vec::from_iter(selection.constraints.iter().copied()),
                     Vec::from_iter(selection.features.iter().copied()),
                 );
+                let regions = Vec::from_iter(selection.regions.iter().copied());
                 outcome = drawing
-                    .delete(&constraints, &entities, &faces, &features)
+                    .delete(Doomed {
+                        constraints: &constraints,
+                        entities: &entities,
+                        faces: &faces,
+                        features: &features,
+                        regions: &regions,
+                    })
                     .map(|()| self.selection = Selection::default());
             }
             Command::Lock => drawing.set_locked(&selection.all_entities(drawing.doc()), on),

@@ -16,6 +16,7 @@ pub enum Command {
     AddReference,
     AddEditable,
     Recognize,
+    Vectorize,
     SaveAs,
     Export,
     Quit,
@@ -63,9 +64,13 @@ impl Menu {
     /// In groups.
     pub fn commands(self) -> &'static [&'static [Command]] {
         match self {
-            Self::File => {
-                &[&[New, Open], &[AddImagery, AddReference, AddEditable, Recognize], &[SaveAs, Export], &[Quit]]
-            }
+            Self::File => &[
+                &[New, Open],
+                &[AddImagery, AddReference, AddEditable],
+                &[Vectorize, Recognize],
+                &[SaveAs, Export],
+                &[Quit],
+            ],
             Self::Edit => &[
                 &[Undo, Redo],
                 &[Copy, Paste, Delete, SelectAll],
@@ -128,6 +133,7 @@ impl Command {
             AddReference => ("Add a reference layer…", &["Ctrl+R"]),
             AddEditable => ("Add a layer for editing…", &["Ctrl+Shift+O"]),
             Recognize => ("Recognize curves in a file…", &[]),
+            Vectorize => ("Vectorize the scan", &["V"]),
             SaveAs => ("Save as…", &["Ctrl+S", "Ctrl+Shift+S"]),
             Export => ("Export…", &["Ctrl+E"]),
             Quit => ("Quit", &["Ctrl+Q"]),
@@ -196,6 +202,7 @@ impl Command {
             Join => "Select two buildings or more first.",
             Separate => "Select some of a building's planes first: click the building, and then a plane.",
             Constrain(_) => "Select the lines or curves first, with Shift+click.",
+            Vectorize => "Open a scan first.",
             _ => "Open something first.",
         }
     }

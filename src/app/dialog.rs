@@ -37,6 +37,10 @@ pub enum Purpose {
     Reference,
     Editable,
     Recognize,
+    /// A scan to be georeferenced, its control points, and the GeoTIFF that it becomes.
+    Scan,
+    Points,
+    Placed,
     SaveAs,
     Export,
     /// The image of this layer, which has moved.
@@ -68,6 +72,19 @@ impl Purpose {
                 "Polylines from a vector file, or from a CSV with columns x and y, become lines, circles, conics and splines.",
                 "Recognize",
             ),
+            Self::Scan => (
+                "Place a scan",
+                "It is laid over the middle of the view, to be pinned down by control points.",
+                "Place",
+            ),
+            Self::Points => (
+                "Read control points",
+                "A table with the columns column, row, x and y, or a .points file of QGIS.",
+                "Read",
+            ),
+            Self::Placed => {
+                ("Save the georeferenced scan", "As a GeoTIFF, which then takes the scan's place here.", "Save")
+            }
             Self::SaveAs => ("Save as", "Every edit is written to this project from now on.", "Save"),
             Self::Export => (
                 "Export",
@@ -78,8 +95,8 @@ impl Purpose {
         }
     }
 
-    fn writes(self) -> bool {
-        matches!(self, Self::SaveAs | Self::Export)
+    pub fn writes(self) -> bool {
+        matches!(self, Self::SaveAs | Self::Export | Self::Placed)
     }
 }
 
@@ -131,6 +148,9 @@ impl Prompt {
         let path = text.strip_prefix("~/").zip(dirs::home_dir()).map_or(text.into(), |(rest, home)| home.join(rest));
         match self.purpose {
             Purpose::SaveAs if extension(&path) != "eaves" => format!("{}.eaves", path.display()).into(),
+            Purpose::Placed if !["tif", "tiff"].contains(&extension(&path).as_str()) => {
+                format!("{}.tif", path.display()).into()
+            }
             _ => path,
         }
     }
@@ -230,6 +250,7 @@ impl Prompt {
             ("Roof planes", Some(Layer::Planes)),
             ("Faces", Some(Layer::Faces)),
             ("Curves", Some(Layer::Curves)),
+            ("Regions", Some(Layer::Regions)),
         ];
         let chosen = self.layer.or((!package).then_some(Layer::Buildings));
         let layers = layers
@@ -277,6 +298,10 @@ impl App {
         let name = match purpose {
             Purpose::SaveAs => format!("{stem}.eaves"),
             Purpose::Export => format!("{stem}-buildings.geojson"),
+            Purpose::Placed => {
+                let scan = self.project.setup.layers.last().map(|layer| layer.address.name()).unwrap_or_default();
+                format!("{}-placed.tif", Path::new(&scan).file_stem().unwrap_or_default().to_string_lossy())
+            }
             _ => String::new(),
         };
         let mut prompt = Prompt {

@@ -120,10 +120,7 @@ impl App {
     /// Does what a prompt was for.
     pub(super) fn answer(&mut self, prompt: &mut Prompt) -> Result<()> {
         let path = prompt.path();
-        if matches!(prompt.purpose, Purpose::SaveAs | Purpose::Export)
-            && path.exists()
-            && !std::mem::replace(&mut prompt.replace, true)
-        {
+        if prompt.purpose.writes() && path.exists() && !std::mem::replace(&mut prompt.replace, true) {
             let package = extension(&path) == "gpkg";
             return Err(Error::at(
                 Address::new(&path).name(),
@@ -139,6 +136,9 @@ impl App {
             Purpose::Imagery => self.add_image(&path),
             Purpose::Reference | Purpose::Editable => self.import(&path, prompt.purpose == Purpose::Reference),
             Purpose::Recognize => self.recognize(&path, prompt.unordered),
+            Purpose::Scan => self.place_scan(&path),
+            Purpose::Points => self.read_control_points(&path),
+            Purpose::Placed => self.save_placed(&path, prompt.replace),
             Purpose::Locate(layer) => {
                 self.project.edit_layer(layer, |layer| layer.address = self.preferences.trust(Address::new(&path)))
             }
@@ -168,7 +168,7 @@ impl App {
     }
 
     /// Opens a project, or starts one on an image or a vector file.
-    fn open(&mut self, path: &Path) -> Result<()> {
+    pub(super) fn open(&mut self, path: &Path) -> Result<()> {
         if !is_project(path) {
             let mut project = Project::blank(&self.options)?;
             match vector::is_named(path) {

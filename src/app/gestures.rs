@@ -172,6 +172,9 @@ impl App {
         let ground = self.map.view.to_ground(self.gestures.cursor.unwrap_or(press.at));
         match press.gesture {
             Gesture::Panning => self.follow_the_view(),
+            Gesture::Drawing { .. } if self.is_placing() => {
+                self.add_control_point(press.ground, press.strayed.then_some(ground))
+            }
             _ if !press.strayed => self.click(press.button, press.at),
             Gesture::Moving(None) => self.follow_the_view(),
             Gesture::Moving(Some(handle)) => {
@@ -261,6 +264,8 @@ impl App {
     pub(super) fn hint(&self) -> &'static str {
         if self.welcome {
             ""
+        } else if self.is_placing() {
+            "Drag from a point on the scan to where it belongs, or click it and type its coordinates."
         } else if self.gestures.is_clicking() {
             "Click the next corner, or the first to close. Enter ends an open line, Backspace takes one back, Esc cancels."
         } else if !self.selection.is_empty() {

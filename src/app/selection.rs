@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::drawing::{ConstraintId, Cover, CurveId, Document, Entity, FaceId, FeatureId, Handle, Item, Role};
-use crate::geometry::{Point, Rect, Segment, bounds};
+use crate::drawing::{ConstraintId, Cover, CurveId, Document, Entity, FaceId, FeatureId, Handle, Item, RegionId, Role};
+use crate::geometry::{Point, Rect, Segment, bounds, ring};
 use crate::solve::LineId;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +16,7 @@ pub enum Target {
     Curve(CurveId, f64),
     Face(FaceId),
     Feature(FeatureId),
+    Region(RegionId),
 }
 
 impl Target {
@@ -37,7 +38,15 @@ impl Target {
         });
         (tips.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, handle)| Self::Point(handle)))
             .or(nearest)
-            .or_else(|| doc.face_at(point).map(Self::Face))
+            .or_else(|| {
+                // A dot lies within a face, and a face within a wash.
+                let face = doc.face_at(point).map(|id| (ring::area(&doc.faces[id].points()), Self::Face(id)));
+                let regions = doc.region_index.within(Rect::from_points(point, point)).into_iter();
+                let regions = regions
+                    .filter(|&id| doc.regions[id].polygon.contains(point))
+                    .map(|id| (2.0 * doc.regions[id].polygon.area(), Self::Region(id)));
+                regions.chain(face).min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
+            })
             .or_else(|| doc.feature_at(point).map(Self::Feature))
     }
 }
@@ -49,6 +58,7 @@ pub struct Selection {
     pub entities: BTreeSet<Entity>,
     pub faces: BTreeSet<FaceId>,
     pub features: BTreeSet<FeatureId>,
+    pub regions: BTreeSet<RegionId>,
 }
 
 fn toggle<T: Ord>(set: &mut BTreeSet<T>, item: T) {
@@ -66,10 +76,13 @@ impl Selection {
     pub fn within(doc: &Document, rect: Rect) -> Self {
         let mut entities = doc.entities_within(rect);
         entities.retain(|&entity| rect.contains_rect(doc.flat(entity).bounds));
+        let regions = doc.region_index.within(rect).into_iter();
+        let regions = regions.filter(|&id| doc.regions[id].polygon.outer.iter().all(|&it| rect.contains(it)));
         let inside =
             |id: &FeatureId| doc.features[*id].role == Role::Editable && rect.contains_rect(doc.features[*id].bounds());
         Self {
             features: doc.feature_index.within(rect).into_iter().filter(inside).collect(),
+            regions: regions.collect(),
             ..Self::of_entities(doc, &entities)
         }
     }
@@ -102,6 +115,7 @@ impl Selection {
             Target::Point(handle) => *self = Self { point: Some(handle), ..Self::default() },
             Target::Line(id) => toggle(&mut self.entities, id.into()),
             Target::Curve(id, _) => toggle(&mut self.entities, id.into()),
+            Target::Region(id) => toggle(&mut self.regions, id),
             Target::Feature(id) => toggle(&mut self.features, id),
             Target::Face(id) => {
                 let building = doc.faces_of(doc.faces[id].building);
@@ -119,6 +133,7 @@ impl Selection {
         self.entities.extend(other.entities);
         self.faces.extend(other.faces);
         self.features.extend(other.features);
+        self.regions.extend(other.regions);
     }
 
     /// What dragging from `target` would move, if that is selected.
@@ -139,7 +154,7 @@ impl Selection {
             Target::Line(id) => self.entities.contains(&id.into()),
             Target::Curve(id, _) => self.entities.contains(&id.into()),
             Target::Face(id) => self.faces.contains(&id),
-            Target::Constraint(_) | Target::Feature(_) => false,
+            Target::Constraint(_) | Target::Feature(_) | Target::Region(_) => false,
         }
     }
 
@@ -189,13 +204,15 @@ impl Selection {
             .flat_map(|it| doc.flat(it).points.clone());
         let corners = self.faces.iter().flat_map(|&face| doc.faces[face].points());
         let features = self.features.iter().flat_map(|&id| doc.features[id].edges().flat_map(Segment::ends));
-        bounds(ends.chain(corners).chain(features).chain(self.place(doc)))
+        let regions = self.regions.iter().flat_map(|&id| doc.regions[id].polygon.outer.iter().copied());
+        bounds(ends.chain(corners).chain(regions).chain(features).chain(self.place(doc)))
     }
 
     /// Lets go of what the drawing no longer has.
     pub fn prune(&mut self, doc: &Document) {
         self.constraints.retain(|&id| doc.listed(id).is_some());
         self.entities.retain(|&it| doc.has(it));
+        self.regions.retain(|&id| doc.regions.has(id));
         self.faces.retain(|&id| doc.faces.has(id));
         self.features.retain(|&id| doc.features.get(id).is_some_and(|feature| feature.role == Role::Editable));
         if self.place(doc).is_none() {

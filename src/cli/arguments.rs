@@ -6,7 +6,8 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::fit::{Family, Tolerances};
-use crate::formats::{Format, Layer};
+use crate::formats::{Format, Layer, extension};
+use crate::georef::Transform;
 use crate::infer::{Kind, Profile, Significance};
 use crate::raster::Crs;
 
@@ -44,6 +45,10 @@ pub enum Command {
     Trace(Trace),
     /// Turn polylines or points from a file into lines, circles, conics and splines
     Recognize(Recognize),
+    /// Turn scanned drawings and maps into lines, curves and polygons
+    Vectorize(Vectorize),
+    /// Place a scan on the ground by control points
+    Georef(Georef),
     /// Write a project as a GIS file, DXF, SVG, PDF or EPS
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
@@ -92,6 +97,55 @@ pub struct Recognize {
 }
 
 #[derive(Args)]
+#[command(mut_arg("layer", |layer| layer.help("What a GIS file gets [default: curves; for a GeoPackage, every layer]")))]
+pub struct Vectorize {
+    /// The scans; with several, put {} in each output's name to stand for the scan's
+    #[arg(value_name = "SCAN", required = true)]
+    pub scans: Vec<PathBuf>,
+    /// The number of inks, beside the ruling of the paper [default: as found]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=32))]
+    pub colors: Option<u8>,
+    /// Make lines that are nearly parallel, square or level exactly so, and the like for curves
+    #[arg(long)]
+    pub tidy: bool,
+    /// Leave out the ruling of lined or squared paper
+    #[arg(long)]
+    pub drop_ruling: bool,
+    /// Take only this part, in pixels
+    #[arg(long, value_name = "LEFT,TOP,WIDTH,HEIGHT", value_parser = area)]
+    pub area: Option<[usize; 4]>,
+    #[command(flatten)]
+    pub output: Output,
+    /// Write the curves, faces and regions as JSON, in the scan's pixels
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Write a picture of what was found, over the scan
+    #[arg(long, value_name = "FILE.png", value_parser = ending(&["png"]))]
+    pub preview: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Georef {
+    /// The scan
+    pub scan: PathBuf,
+    /// A table with the columns column, row, x and y, or a .points file of QGIS
+    #[arg(long, value_name = "FILE")]
+    pub points: PathBuf,
+    /// How the scan may be distorted [default: affine; from two points, similarity]
+    #[arg(long)]
+    pub transform: Option<Transform>,
+    /// The CRS of x and y, such as EPSG:25832 [default: what a .points file names]
+    #[arg(long)]
+    pub crs: Option<Crs>,
+    /// The GeoTIFF to write
+    #[arg(short = 'o', long, value_name = "OUT.tif", value_parser = ending(&["tif", "tiff"]))]
+    pub output: PathBuf,
+    /// Replace it if it exists
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
 pub struct Inference {
     /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
     #[arg(long, value_name = "A", value_parser = alpha)]
@@ -129,7 +183,7 @@ pub struct Info {
     pub json: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Output {
     /// A file to write: .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps or .eaves; may be repeated
     #[arg(short = 'o', long = "output", value_name = "OUT")]
@@ -168,6 +222,18 @@ fn tolerance(text: &str) -> Result<(Family, f64), String> {
     let family = Family::from_str(name.trim(), true).map_err(|_| format!("“{name}” is no kind of curve"))?;
     let factor = factor.trim().parse().map_err(|_| format!("“{factor}” is not a number"))?;
     Tolerances::default().set(family, factor).map(|()| (family, factor))
+}
+
+fn ending(extensions: &'static [&str]) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| match extensions.contains(&extension(&path).as_str()) {
+        true => Ok(path),
+        false => Err(format!("its name must end in .{}", extensions[0])),
+    })
+}
+
+fn area(text: &str) -> Result<[usize; 4], &'static str> {
+    let numbers: Option<Vec<usize>> = text.split(',').map(|it| it.trim().parse().ok()).collect();
+    numbers.and_then(|it| it.try_into().ok()).ok_or("write it as four whole numbers, such as 0,0,2000,1500")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -100,6 +100,7 @@ fn project(path: &Path) -> Result<Facts> {
         ("buildings", json!(project.building_count())),
         ("lines", json!(doc.lines.len())),
         ("curves", json!(doc.curves.len())),
+        ("regions", json!(doc.regions.len())),
         (
             "constraints",
             json!(

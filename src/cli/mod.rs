@@ -2,6 +2,7 @@
 
 mod arguments;
 mod info;
+mod scans;
 
 use std::io::Write;
 use std::path::Path;
@@ -22,6 +23,8 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command {
         Some(Command::Trace(arguments)) => trace(&arguments),
         Some(Command::Recognize(arguments)) => recognize(&arguments),
+        Some(Command::Vectorize(arguments)) => scans::vectorize(&arguments),
+        Some(Command::Georef(arguments)) => scans::georef(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
         None => window(arguments.window),
@@ -121,7 +124,27 @@ fn export(arguments: &Export) -> Result<()> {
     finish(&mut project, &arguments.output, None, None, "")
 }
 
-/// Writes every output or none, and says what was written. `usual` is the layer of a GIS file that holds only one.
+/// Writes every output, with those `staged` already, or none. Gives the end of a sentence that says where. `usual` is
+/// the layer of a GIS file that holds only one.
+fn write(
+    project: &mut Project,
+    output: &Output,
+    usual: Option<Layer>,
+    report: Option<&Path>,
+    mut staged: Vec<Staged>,
+) -> Result<String> {
+    for path in &output.outputs {
+        let layer = output.layer.or(usual.filter(|_| Format::of(path) != Ok(Format::Gis(Gis::GeoPackage))));
+        staged.extend(project.stage(&[path], &ExportOptions { layer, ..output.options() })?);
+    }
+    staged.extend(report.map(|path| project.stage_report(path, output.force)).transpose()?);
+    Staged::commit(staged)?;
+    let written: Vec<String> =
+        output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
+    Ok(if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) })
+}
+
+/// Writes the outputs, and says what the drawing holds.
 fn finish(
     project: &mut Project,
     output: &Output,
@@ -129,28 +152,13 @@ fn finish(
     report: Option<&Path>,
     lead: &str,
 ) -> Result<()> {
-    let mut staged = Vec::new();
-    for path in &output.outputs {
-        let layer = output.layer.or(usual.filter(|_| Format::of(path) != Ok(Format::Gis(Gis::GeoPackage))));
-        staged.extend(project.stage(&[path], &ExportOptions { layer, ..output.options() })?);
-    }
-    staged.extend(report.map(|path| project.stage_report(path, output.force)).transpose()?);
-    Staged::commit(staged)?;
+    let place = write(project, output, usual, report, Vec::new())?;
     warn(project);
-
     let doc = project.drawing.doc();
     let planes = doc.faces.iter().filter(|(_, face)| face.cover == crate::drawing::Cover::Roof).count();
-    let written: Vec<String> =
-        output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
-    let place =
-        if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) };
     let curves = if doc.curves.len() > 0 { format!(", {}", count(doc.curves.len(), "curve")) } else { String::new() };
-    say(&format!(
-        "{lead}{}, {}, {}{curves}{place}",
-        count(project.building_count(), "building"),
-        count(planes, "plane"),
-        count(doc.lines.len(), "line")
-    ));
+    let (buildings, lines) = (count(project.building_count(), "building"), count(doc.lines.len(), "line"));
+    say(&format!("{lead}{buildings}, {}, {lines}{curves}{place}", count(planes, "plane")));
     Ok(())
 }
 

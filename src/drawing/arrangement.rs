@@ -39,7 +39,7 @@ impl<'a> Arrangement<'a> {
 
     /// Finds the rings on the left of `stretch`, which lies on `line`.
     pub fn walk_beside(&mut self, line: LineId, stretch: Segment, forward: bool) {
-        let Some(on) = self.doc.lines.get(line).filter(|line| !line.auxiliary) else { return };
+        let Some(on) = self.doc.lines.get(line).filter(|line| line.bounds_faces()) else { return };
         let [a, b] = stretch.ends().map(|end| on.axis.along(end));
         let (margin, stops) = (COINCIDENT * on.seen().sigma, self.stops.on(line.into()));
         let first = stops.partition_point(|stop| stop.along < a.min(b) - margin).saturating_sub(1);
@@ -51,7 +51,7 @@ impl<'a> Arrangement<'a> {
 
     /// Finds the rings on both sides of a curve.
     pub fn walk_round(&mut self, curve: CurveId) {
-        if self.doc.curves.get(curve).is_some_and(|curve| !curve.auxiliary) {
+        if self.doc.curves.has(curve) && self.doc.bounds_faces(curve.into()) {
             let stops = self.stops.on(curve.into());
             for piece in (0..stops.len().saturating_sub(1)).filter(|&piece| !stops[piece].doubled) {
                 [true, false].into_iter().for_each(|forward| self.walk(HalfEdge { on: curve.into(), piece, forward }));

@@ -5,9 +5,19 @@ use std::collections::BTreeSet;
 use super::curve::Entity;
 use super::document::{Document, Record};
 use super::faces::{face_at, retire};
-use super::model::{Building, BuildingId, ConstraintId, Cover, FaceId, FeatureId, Hold};
+use super::model::{Building, BuildingId, ConstraintId, Cover, FaceId, FeatureId, Hold, RegionId};
 use super::{Drawing, Refusal, constraining, following, lines};
 use crate::geometry::{Point, bounds, ring};
+
+/// What is to be deleted.
+#[derive(Clone, Copy, Default)]
+pub struct Doomed<'a> {
+    pub constraints: &'a [ConstraintId],
+    pub entities: &'a [Entity],
+    pub faces: &'a [FaceId],
+    pub features: &'a [FeatureId],
+    pub regions: &'a [RegionId],
+}
 
 impl Document {
     /// The innermost face at a point.
@@ -89,14 +99,11 @@ impl Drawing {
         })
     }
 
-    /// Deletes constraints, lines, curves, faces and imported features in one step. A face takes with it the lines that no
-    /// other face needs; if others enclose it on every side, it stays as open ground.
+    /// Deletes in one step. A face takes with it the lines that no other face needs; if others enclose it on every
+    /// side, it stays as open ground.
     pub fn delete(
         &mut self,
-        constraints: &[ConstraintId],
-        entities: &[Entity],
-        faces: &[FaceId],
-        features: &[FeatureId],
+        Doomed { constraints, entities, faces, features, regions }: Doomed,
     ) -> Result<(), Refusal> {
         self.edit(|doc, settings| {
             let mut doomed = doc.entities_of(faces);
@@ -112,6 +119,7 @@ impl Drawing {
             let buildings: Vec<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
             faces.iter().for_each(|&id| doc.edit_face(id, |face| face.cover = Cover::Courtyard));
             features.iter().for_each(|&id| doc.put(Record::Feature(id, None)));
+            regions.iter().for_each(|&id| doc.put(Record::Region(id, None)));
             if !constraints.is_empty() {
                 constraining::remove(doc, constraints, settings);
             }

@@ -93,7 +93,7 @@ fn paste_curves(doc: &mut Document, clipboard: &Clipboard, offset: Vec2, copies:
             .ties
             .iter()
             .filter_map(|tie| Some(Tie { bond: tie.bond.with_other(|it| copies.get(&it).copied())?, ..*tie }));
-        doc.add_curve(Curve { ties: ties.collect(), auxiliary: curve.auxiliary, ..Curve::new(mark) });
+        doc.add_curve(Curve { ties: ties.collect(), auxiliary: curve.auxiliary, pen: curve.pen, ..Curve::new(mark) });
     }
 }
 
@@ -111,6 +111,7 @@ fn paste_lines(doc: &mut Document, clipboard: &Clipboard, offset: Vec2) -> BTree
             ends: line.ends.map(|end| junctions.get(&end?).copied()),
             auxiliary: line.auxiliary,
             hold: Hold::Free,
+            pen: line.pen,
         };
         lines.insert(*id, doc.add_line(copy));
     }

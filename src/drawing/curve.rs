@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
-use super::model::{Hold, Status};
+use super::model::{Hold, Pen, Status};
 use crate::geometry::{Flattened, Point, Rect, Shape};
 use crate::infer::{CurveMark, Kind};
 use crate::solve::LineId;
@@ -196,13 +196,14 @@ pub struct Curve {
     pub ties: Vec<Tie>,
     pub auxiliary: bool,
     pub hold: Hold,
+    pub pen: Option<Pen>,
 }
 
 impl Curve {
     /// A curve that lies where its mark puts it.
     pub fn new(mark: CurveMark) -> Self {
         let flat = Arc::new(Flattened::new(mark.shape.clone(), FLATNESS * mark.pixel));
-        Self { mark: Arc::new(mark), flat, ties: Vec::new(), auxiliary: false, hold: Hold::Free }
+        Self { mark: Arc::new(mark), flat, ties: Vec::new(), auxiliary: false, hold: Hold::Free, pen: None }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -237,23 +238,25 @@ struct Stored {
     ties: Vec<Tie>,
     auxiliary: bool,
     hold: Hold,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pen: Option<Pen>,
 }
 
 impl From<Curve> for Stored {
-    fn from(Curve { mark, flat, ties, auxiliary, hold }: Curve) -> Self {
-        Self { mark, shape: flat.shape.clone(), ties, auxiliary, hold }
+    fn from(Curve { mark, flat, ties, auxiliary, hold, pen }: Curve) -> Self {
+        Self { mark, shape: flat.shape.clone(), ties, auxiliary, hold, pen }
     }
 }
 
 impl TryFrom<Stored> for Curve {
     type Error = &'static str;
 
-    fn try_from(Stored { mark, shape, ties, auxiliary, hold }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(Stored { mark, shape, ties, auxiliary, hold, pen }: Stored) -> Result<Self, Self::Error> {
         let sizes = [mark.pixel, mark.sigma].iter().all(|size| size.is_normal() && *size > 0.0);
         if !(sizes && shape.is_sound() && mark.shape.is_sound() && ties.iter().all(|tie| tie.bond.is_sound())) {
             return Err("a curve has no usable shape");
         }
-        Ok(Self { flat: Arc::new(Flattened::new(shape, FLATNESS * mark.pixel)), mark, ties, auxiliary, hold })
+        Ok(Self { flat: Arc::new(Flattened::new(shape, FLATNESS * mark.pixel)), mark, ties, auxiliary, hold, pen })
     }
 }
 
@@ -300,6 +303,24 @@ impl Document {
             Entity::Line(id) => self.lines[id].auxiliary,
             Entity::Curve(id) => self.curves[id].auxiliary,
         }
+    }
+
+    pub fn pen(&self, entity: Entity) -> Option<Pen> {
+        match entity {
+            Entity::Line(id) => self.lines[id].pen,
+            Entity::Curve(id) => self.curves[id].pen,
+        }
+    }
+
+    pub(super) fn set_pen(&mut self, entity: Entity, pen: Pen) {
+        match entity {
+            Entity::Line(id) => self.edit_line(id, |line| line.pen = Some(pen)),
+            Entity::Curve(id) => self.edit_curve(id, |curve| curve.pen = Some(pen)),
+        }
+    }
+
+    pub fn bounds_faces(&self, entity: Entity) -> bool {
+        !self.is_auxiliary(entity) && self.pen(entity).is_none_or(|pen| !pen.ruling)
     }
 
     /// In order, everything that may overlap `rect`.

@@ -30,6 +30,7 @@ pub enum Record {
     Face(FaceId, Option<Face>),
     Building(BuildingId, Option<Building>),
     Feature(FeatureId, Option<Arc<Feature>>),
+    Region(RegionId, Option<Arc<Region>>),
 }
 
 /// For each key, the ids that refer to it, in order.
@@ -70,10 +71,12 @@ pub struct Document {
     pub faces: Table<FaceId, Face>,
     pub buildings: Table<BuildingId, Building>,
     pub features: Table<FeatureId, Arc<Feature>>,
+    pub regions: Table<RegionId, Arc<Region>>,
     pub line_index: Index<LineId>,
     pub curve_index: Index<CurveId>,
     pub face_index: Index<FaceId>,
     pub feature_index: Index<FeatureId>,
+    pub region_index: Index<RegionId>,
     pub(super) dormant: BTreeSet<BuildingId>,
     header_before: Option<Header>,
     of_line: Links<LineId, ConstraintId>,
@@ -126,6 +129,10 @@ impl Document {
                 };
                 self.buildings.set(id, building);
             }
+            Record::Region(id, region) => {
+                self.region_index.set(id, region.as_ref().map(|it| bounds(it.polygon.outer.iter().copied())));
+                self.regions.set(id, region);
+            }
             Record::Feature(id, feature) => {
                 let passive = feature.as_ref().filter(|feature| feature.role != Role::Adopted);
                 self.feature_index.set(id, passive.map(|feature| bounds(feature.edges().flat_map(Segment::ends))));
@@ -146,6 +153,7 @@ impl Document {
         undo.extend(self.faces.finish().map(|(id, old)| Record::Face(id, old)));
         undo.extend(self.buildings.finish().map(|(id, old)| Record::Building(id, old)));
         undo.extend(self.features.finish().map(|(id, old)| Record::Feature(id, old)));
+        undo.extend(self.regions.finish().map(|(id, old)| Record::Region(id, old)));
         undo.shrink_to_fit();
         undo
     }
@@ -161,6 +169,7 @@ impl Document {
             Record::Constraint(id, _) => Record::Constraint(id, self.constraints.get(id).copied()),
             Record::Face(id, _) => Record::Face(id, self.faces.get(id).cloned()),
             Record::Building(id, _) => Record::Building(id, self.buildings.get(id).cloned()),
+            Record::Region(id, _) => Record::Region(id, self.regions.get(id).cloned()),
             Record::Feature(id, _) => Record::Feature(id, self.features.get(id).cloned()),
         }
     }
@@ -175,6 +184,7 @@ impl Document {
             .chain(self.constraints.iter().map(|(id, &row)| Record::Constraint(id, Some(row))))
             .chain(self.faces.iter().map(|(id, row)| Record::Face(id, Some(row.clone()))))
             .chain(self.buildings.iter().map(|(id, row)| Record::Building(id, Some(row.clone()))))
+            .chain(self.regions.iter().map(|(id, row)| Record::Region(id, Some(row.clone()))))
             .chain(self.features.iter().map(|(id, row)| Record::Feature(id, Some(row.clone()))))
     }
 
@@ -199,6 +209,7 @@ impl Document {
                     && face.ring.iter().all(|vertex| self.has(vertex.on))
             })
             && self.buildings.iter().all(|(_, building)| building.feature.is_none_or(|id| self.features.has(id)))
+            && self.regions.iter().all(|(_, region)| region.polygon.rings().all(|ring| ring.len() > 2))
             && self.features.iter().all(|(_, feature)| feature.source < self.header.sources.len())
     }
 
@@ -325,7 +336,7 @@ impl Document {
 
     /// Of everything drawn or imported, generously.
     pub fn bounds(&self) -> Option<Rect> {
-        [self.line_index.bounds(), self.curve_index.bounds(), self.feature_index.bounds()]
+        [self.line_index.bounds(), self.curve_index.bounds(), self.region_index.bounds(), self.feature_index.bounds()]
             .into_iter()
             .flatten()
             .reduce(|a, b| a.union(b))

@@ -209,7 +209,8 @@ fn replace(doc: &mut Document, gone: &BTreeSet<FaceId>, new: Vec<Vec<Vertex>>, o
                     None => (found(doc, &shape), Cover::Roof),
                 },
             };
-        let face = Face { cover: reconsider(doc, &ring, cover), ring, building };
+        let fill = predecessor.and_then(|face| face.fill);
+        let face = Face { cover: reconsider(doc, &ring, cover), ring, building, fill };
         doc.put(Record::Face(doc.faces.next_id(), Some(face)));
     }
 

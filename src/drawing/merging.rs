@@ -34,7 +34,7 @@ pub fn add_marks(doc: &mut Document, marks: &[Mark], settings: &Settings) -> Mer
         }
         // However loosely a line is sketched, it redraws only one that it comes near.
         let mut same: Vec<(f64, LineId)> = (doc.lines_near(mark.segment, REACH * sigma))
-            .filter(|(id, line)| settings.infers(Kind::Identical) && !line.auxiliary && !others.contains(id))
+            .filter(|(id, line)| settings.infers(Kind::Identical) && line.bounds_faces() && !others.contains(id))
             .filter(|(_, line)| {
                 line.segment.gap(mark.segment) < REACH * mark.aim * mark.pixel.max(line.marks.all()[0].pixel)
             })

@@ -26,6 +26,7 @@ mod problems;
 mod quality;
 mod recasting;
 mod relating;
+mod scanned;
 mod scope;
 mod sequential;
 mod stops;
@@ -37,6 +38,7 @@ mod tying;
 mod tests;
 
 pub use attributes::Item;
+pub use buildings::Doomed;
 pub use clipboard::Clipboard;
 pub use curve::{CurveId, Entity};
 pub use document::{Document, Record};
@@ -47,6 +49,7 @@ pub use model::*;
 pub use outline::Outline;
 pub use problems::Problem;
 pub use quality::Precision;
+pub use scanned::Scanned;
 pub use table::Id;
 
 use crate::fit::Ignored;

@@ -22,6 +22,27 @@ pub struct BuildingId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FeatureId(pub u32);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RegionId(pub u32);
+
+/// How a line or a curve looked on the scan that it came from. Lengths are on the ground.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pen {
+    pub colour: [u8; 3],
+    pub width: f64,
+    /// The length of a dash and of the gap after it.
+    pub dash: Option<[f64; 2]>,
+    /// Whether it is the ruling of the paper, which bounds no face.
+    pub ruling: bool,
+}
+
+/// A dot, a filled area or a wash on a scan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Region {
+    pub polygon: Polygon,
+    pub colour: [u8; 3],
+}
+
 /// A stroke as it was drawn, on the ground.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stroke {
@@ -123,13 +144,19 @@ pub struct Line {
     /// An auxiliary line constrains the drawing, but bounds no face and is not exported.
     pub auxiliary: bool,
     pub hold: Hold,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pen: Option<Pen>,
 }
 
 impl Line {
     /// A line that lies where its marks put it.
     pub fn new(marks: Marks) -> Self {
         let (axis, segment) = (marks.seen().line.axis, marks.seen().segment());
-        Self { marks, axis, segment, ends: [None; 2], auxiliary: false, hold: Hold::Free }
+        Self { marks, axis, segment, ends: [None; 2], auxiliary: false, hold: Hold::Free, pen: None }
+    }
+
+    pub fn bounds_faces(&self) -> bool {
+        !self.auxiliary && self.pen.is_none_or(|pen| !pen.ruling)
     }
 
     pub fn seen(&self) -> &Observation {
@@ -225,6 +252,9 @@ pub struct Face {
     pub ring: Vec<Vertex>,
     pub cover: Cover,
     pub building: BuildingId,
+    /// Its colour on the scan that it came from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fill: Option<[u8; 3]>,
 }
 
 impl Face {

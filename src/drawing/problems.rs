@@ -43,7 +43,8 @@ impl Document {
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
         let mut note = |trouble, place, entities| problems.push(Problem { trouble, place, entities });
-        for entity in self.entities().into_iter().filter(|&entity| !self.is_auxiliary(entity)) {
+        // Writing on a scan has open ends by the thousand.
+        for entity in self.entities().into_iter().filter(|&it| !self.is_auxiliary(it) && self.pen(it).is_none()) {
             for tip in (0..2).filter_map(|end| self.open_end(entity, end)) {
                 note(Trouble::OpenEnd, bounds([tip]), vec![entity]);
             }

@@ -23,6 +23,11 @@ impl<'a> Precision<'a> {
 
     /// None for a line that came from a file.
     pub fn line(&mut self, id: LineId) -> Option<UncertainLine> {
+        // Adjusting a whole map for it would take long, and add nothing where no relation was inferred.
+        let line = &self.doc.lines[id];
+        if line.pen.is_some() && line.marks.all().len() == 1 {
+            return Some(UncertainLine { axis: line.axis, ..line.seen().line });
+        }
         if !self.lines.contains_key(&id) {
             let scope = Scope::drawn(self.doc, &[id]);
             let (mut network, _) = network(self.doc, &scope, &[], &Drawn);

@@ -96,11 +96,12 @@ impl Drawing {
                     })
                 }
             };
-            let auxiliary = doc.is_auxiliary(first);
+            let (auxiliary, pen) = (doc.is_auxiliary(first), doc.pen(first));
             lines::delete(doc, entities, settings);
             following::follow(doc);
             let new = tracing::take(doc, &Marked { parts: vec![part], closed }, settings);
             new.iter().filter(|_| auxiliary).for_each(|&it| doc.edit_flags(it, |flag, _| *flag = true));
+            new.iter().zip(pen).for_each(|(&it, pen)| doc.set_pen(it, pen));
             Ok(new)
         })
     }

@@ -61,7 +61,7 @@ impl<'a> Stops<'a> {
             }
             Entity::Curve(id) => doc.entities_within(doc.curves[id].flat.bounds),
         };
-        let near = near.into_iter().filter(|&other| other != entity && !doc.is_auxiliary(other));
+        let near = near.into_iter().filter(|&other| other != entity && doc.bounds_faces(other));
         let grazes: Vec<Stop> = near.flat_map(|other| self.grazes(entity, other)).collect();
         let doubled: Vec<usize> =
             (1..stops.len()).filter(|&to| self.is_doubled(entity, &stops[to - 1], &stops[to])).collect();
@@ -129,7 +129,7 @@ impl<'a> Stops<'a> {
         let (mut stops, mut met, mut twins) = (Vec::new(), FxHashSet::default(), Vec::new());
         for junction in doc.junctions_on(id) {
             let mut lines = doc.lines_at(junction, Status::holds);
-            lines.retain(|other| *other != id && !doc.lines[*other].auxiliary);
+            lines.retain(|other| *other != id && doc.lines[*other].bounds_faces());
             met.extend(lines.iter().copied());
             if !lines.is_empty() {
                 stops.push(stop(
@@ -146,7 +146,7 @@ impl<'a> Stops<'a> {
             let (a, b) = (&doc.lines[older], &doc.lines[newer]);
             let margin = COINCIDENT * a.seen().sigma.min(b.seen().sigma);
             match a.axis.crossing(b.axis) {
-                _ if a.auxiliary || b.auxiliary => {}
+                _ if !a.bounds_faces() || !b.bounds_faces() => {}
                 None => twins.extend((a.axis.across(b.segment.0).abs() < margin).then_some(other)),
                 Some(point) if !met.contains(&other) && reaches(a, point, margin) && reaches(b, point, margin) => {
                     stops.push(stop(Node::Crossing(older, newer), point, smallvec![other.into()]));
@@ -155,7 +155,7 @@ impl<'a> Stops<'a> {
             }
         }
         let curves = doc.curve_index.along(line.segment, margin);
-        for &curve in curves.iter().filter(|&&it| !doc.curves[it].auxiliary) {
+        for &curve in curves.iter().filter(|&&it| doc.bounds_faces(it.into())) {
             let found = self.named_contacts(curve, id.into());
             stops.extend(found.map(|(node, contact)| stop(node, contact.point, smallvec![curve.into()])));
         }
@@ -179,7 +179,7 @@ impl<'a> Stops<'a> {
     fn on_curve(&mut self, id: CurveId) -> Vec<Stop> {
         let (doc, flat, own) = (self.doc, &self.doc.curves[id].flat, Entity::Curve(id));
         let (closed, mut stops) = (flat.shape.is_closed(), Vec::new());
-        for other in doc.entities_within(flat.bounds).into_iter().filter(|&other| !doc.is_auxiliary(other)) {
+        for other in doc.entities_within(flat.bounds).into_iter().filter(|&other| doc.bounds_faces(other)) {
             let (first, second) = other.curve().filter(|&other| other < id).map_or((id, other), |other| (other, own));
             for (node, Contact { point, along }) in self.named_contacts(first, second) {
                 let sides = [Entity::Curve(first), second].into_iter().zip(along).filter(|&(it, _)| it == own);
@@ -240,7 +240,7 @@ impl<'a> Stops<'a> {
                 let reach = COINCIDENT * doc.sigma(it).min(doc.sigma(on));
                 it != on
                     && !stop.others.contains(&it)
-                    && !doc.is_auxiliary(it)
+                    && doc.bounds_faces(it)
                     && doc.flat(it).locate(stop.point, reach).is_some()
             };
             stop.others.extend(near.into_iter().filter(passes).collect::<Vec<_>>());

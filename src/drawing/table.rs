@@ -7,7 +7,7 @@ use std::ops::Index;
 use rustc_hash::FxHashMap;
 
 use super::curve::CurveId;
-use super::model::{BuildingId, ConstraintId, FaceId, FeatureId};
+use super::model::{BuildingId, ConstraintId, FaceId, FeatureId, RegionId};
 use crate::infer::StrokeId;
 use crate::solve::{JunctionId, LineId};
 
@@ -29,7 +29,7 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(StrokeId, LineId, CurveId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId);
+ids!(StrokeId, LineId, CurveId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId, RegionId);
 
 pub struct Table<K, V> {
     rows: FxHashMap<K, V>,

@@ -80,17 +80,23 @@ pub enum Unfit {
     Unlike,
 }
 
-/// The first of line, circle, parabola, ellipse and hyperbola whose error is `allowed`, or else the spline that passes
-/// every point as closely as is allowed for it. `points` are in order.
+/// The plainest line or conic whose error is `allowed`, or else the spline that passes every point as closely as is
+/// allowed for it. `points` are in order.
 pub fn simplest(points: &[Point], closed: bool, allowed: impl Fn(Family) -> f64) -> Result<Fitted, Unfit> {
-    let straight = line(points)?;
-    let few = thinned(points);
+    let curved = plainest(points, closed, &allowed).or_else(|| spline::fit(points, closed, allowed(Family::Spline)));
+    curved.map_or_else(|| line(points), Ok)
+}
+
+/// The first of line, circle, parabola, ellipse and hyperbola whose error is `allowed`.
+pub fn plainest(points: &[Point], closed: bool, allowed: &dyn Fn(Family) -> f64) -> Option<Fitted> {
+    let straight = line(points).ok()?;
     let exact = 1e-9 * straight.shape.length();
     if (!closed && straight.error <= allowed(Family::Line)) || straight.error <= exact {
-        return Ok(straight);
+        return Some(straight);
     }
+    let few = thinned(points);
     let section = |section, family| {
-        let fitted = (allowed(family) > 0.0).then(|| conic::fit(section, &few, closed))??;
+        let fitted = (allowed(family) > 0.0).then(|| conic::fit(section, &few, closed, allowed(family)))??;
         (fitted.error <= allowed(family)).then_some(fitted)
     };
     let open = |it, family| if closed { None } else { section(it, family) };
@@ -100,8 +106,7 @@ pub fn simplest(points: &[Point], closed: bool, allowed: impl Fn(Family) -> f64)
         let bound = best.as_ref().map_or(f64::INFINITY, |best| AS_GOOD * best.error + 1e3 * exact);
         open(Section::Parabola, Family::Parabola).filter(|parabola| parabola.error <= bound).or(best)
     };
-    let curved = section(Section::Circle, Family::Circle).or_else(conic);
-    Ok(curved.or_else(|| spline::fit(points, closed, allowed(Family::Spline))).unwrap_or(straight))
+    section(Section::Circle, Family::Circle).or_else(conic)
 }
 
 /// The best curve of one kind, however badly it fits. A spline keeps within `tolerance`, and is closed if `closed`.
@@ -120,7 +125,7 @@ pub fn forced(kind: ShapeKind, points: &[Point], closed: bool, tolerance: f64) -
     } else if straight.error <= 1e-5 * straight.shape.length() {
         Err(Unfit::Straight)
     } else {
-        conic::fit(section, &few, whole).ok_or(Unfit::Unlike)
+        conic::fit(section, &few, whole, f64::INFINITY).ok_or(Unfit::Unlike)
     }
 }
 

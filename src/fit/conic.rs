@@ -11,6 +11,8 @@ use crate::geometry::{Affine, Conic, Point, Section, Shape, Vec2, newton_step, w
 const MOST_STEPS: usize = 25;
 /// The fit is done when a step gains less than this share of the sum of squares.
 const SETTLED: f64 = 1e-3;
+/// It is given up when a step promises to leave most of it, and more than this many times what is wanted.
+const HOPELESS: f64 = 25.0;
 /// A radius beyond this many times the points' spread is a line's, and one below its inverse a corner's.
 const LARGEST: f64 = 1e3;
 
@@ -23,8 +25,9 @@ struct Estimate {
     radii: Vec2,
 }
 
-/// The part of a conic that ordered `points` run along, or the whole if `closed`. None if they fit no such conic.
-pub fn fit(section: Section, points: &[Point], closed: bool) -> Option<Fitted> {
+/// The part of a conic that ordered `points` run along, or the whole if `closed`. None if they fit no such conic,
+/// or if there is no hope of an error as small as is `wanted`.
+pub fn fit(section: Section, points: &[Point], closed: bool, wanted: f64) -> Option<Fitted> {
     let middle = points.iter().fold(Vec2::ZERO, |sum, point| sum + point.to_vec2()) / points.len() as f64;
     let spread = (points.iter().map(|point| (point.to_vec2() - middle).length_squared()).sum::<f64>()
         / points.len() as f64)
@@ -41,7 +44,7 @@ pub fn fit(section: Section, points: &[Point], closed: bool) -> Option<Fitted> {
         Section::Ellipse => general(&points, section).or_else(|| Some(Estimate { section, ..circle(&points)? }))?,
         Section::Hyperbola => general(&points, section).or_else(|| Some(parabola(&points)?.opened()))?,
     };
-    let (estimate, feet, squares) = start.refined(&points);
+    let (estimate, feet, squares) = start.refined(&points, (wanted / spread).powi(2) * points.len() as f64);
     let conic = estimate.between(&feet, closed)?.transformed(to_ground);
     let conic = if section == Section::Ellipse { conic.principal() } else { conic };
     Fitted::new(Shape::Conic(conic), spread * (squares / points.len() as f64).sqrt())
@@ -146,13 +149,14 @@ impl Estimate {
     }
 
     /// Levenberg and Marquardt's steps on the distances along the normals at the feet.
-    fn refined(mut self, points: &[Point]) -> (Self, Vec<f64>, f64) {
+    fn refined(mut self, points: &[Point], wanted: f64) -> (Self, Vec<f64>, f64) {
         let ((mut feet, mut squares), mut damping) = (self.feet(points), 1e-6);
         let mut equations = self.normal_equations(points, &feet);
         for _ in 0..MOST_STEPS {
             let damped = equations.0 + Matrix5::identity() * damping * points.len() as f64;
             let Some(step) = damped.cholesky().map(|factor| factor.solve(&equations.1)) else { break };
-            if step.dot(&equations.1) <= SETTLED * squares + 1e-26 {
+            let gain = step.dot(&equations.1);
+            if gain <= SETTLED * squares + 1e-26 || squares - gain > (HOPELESS * wanted).max(gain) {
                 break;
             }
             let next = self.stepped(step);

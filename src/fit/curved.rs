@@ -108,7 +108,7 @@ impl Reader<'_> {
             return None;
         }
         let points = choice::thinned(&path.points[hook..=path.last() - hook]);
-        let Fitted { shape, error } = conic::fit(Section::Ellipse, &points, true)?;
+        let Fitted { shape, error } = conic::fit(Section::Ellipse, &points, true, f64::INFINITY)?;
         let (centre, round) = (shape.round()?.centre, shape.length());
         let turns = path.points.windows(2).map(|it| angle(it[0] - centre, it[1] - centre)).sum::<f64>().abs() / TAU;
         let comes_round = turns >= 1.0 || path.chord(0, path.last()).length() < habits.gap * round;

@@ -13,7 +13,7 @@ mod moments;
 mod ordering;
 mod path;
 mod spline;
-mod stretches;
+pub mod stretches;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +22,7 @@ pub use choice::{Family, Fitted, Tolerances};
 use curved::{Reader, Reading};
 use line::Side;
 pub use manner::Manner;
+pub use moments::Moments;
 pub use ordering::in_order;
 use path::Path;
 

@@ -2,9 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use dxf::entities::{Arc, Circle, Ellipse, Entity as Record, EntityType, Line, Spline};
+use dxf::entities::{Arc, Circle, Ellipse, Entity as Record, EntityType, Line, LwPolyline, Spline};
 use dxf::enums::{AcadVersion, DrawingUnits, Units};
+use dxf::tables::LineType;
 
+use super::ink_name;
 use crate::drawing::Document;
 use crate::error::{Error, Result};
 use crate::geometry::{self, Conic, Point, Shape, Vec2};
@@ -14,6 +16,7 @@ use crate::raster::{Crs, Frame};
 const ROUND: f64 = 1e-6;
 /// A hyperbola becomes a spline within this share of its length, unless the user asks otherwise.
 const TOLERANCE: f64 = 1e-6;
+const DASHED: &str = "DASHED";
 /// The flags of a spline.
 const PLANAR: i32 = 8;
 
@@ -31,6 +34,15 @@ pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<
     drawing.header.default_drawing_units = crs.map_or(Units::Unitless, units);
     drawing.header.drawing_units = DrawingUnits::Metric;
 
+    drawing.add_line_type(LineType {
+        name: DASHED.into(),
+        element_count: 2,
+        total_pattern_length: 1.0,
+        dash_dot_space_lengths: vec![0.6, -0.4],
+        complex_line_type_element_types: vec![0, 0],
+        ..LineType::default()
+    });
+
     let mut extent = geometry::bounds([]);
     for entity in doc.entities().into_iter().filter(|&entity| !doc.is_auxiliary(entity)) {
         let ground = doc.shape(entity);
@@ -38,7 +50,29 @@ pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<
         let shape = shape.ok_or_else(|| Error::new("the drawing lies outside the area of that CRS"))?;
         extent = geometry::evenly(32).fold(extent, |extent, u| extent.union_pt(shape.at(u)));
         let tolerance = flatness.map_or(TOLERANCE, |flatness| flatness / ground.length()) * shape.length();
-        drawing.add_entity(Record::new(specific(&shape, tolerance)));
+        let mut record = Record::new(specific(&shape, tolerance));
+        if let Some(pen) = doc.pen(entity) {
+            paint(&mut record, ink_name(pen), pen.colour);
+            if let Some([on, off]) = pen.dash {
+                (record.common.line_type_name, record.common.line_type_scale) =
+                    (DASHED.into(), (on + off) * shape.length() / ground.length());
+            }
+        }
+        drawing.add_entity(record);
+    }
+    for (_, region) in doc.regions.iter() {
+        for ring in region.polygon.rings() {
+            let vertices = ring.iter().filter_map(|&it| link.to_map(it)).map(|it| dxf::LwPolylineVertex {
+                x: it.x,
+                y: it.y,
+                ..Default::default()
+            });
+            let mut outline = LwPolyline { vertices: vertices.collect(), ..LwPolyline::default() };
+            outline.set_is_closed(true);
+            let mut record = Record::new(EntityType::LwPolyline(outline));
+            paint(&mut record, "regions".into(), region.colour);
+            drawing.add_entity(record);
+        }
     }
     if extent.x0 <= extent.x1 {
         drawing.header.minimum_drawing_extents = point(extent.origin());
@@ -54,6 +88,11 @@ fn units(crs: &Crs) -> Units {
     let known = [(1.0, Units::Meters), (0.3048, Units::Feet), (1000.0, Units::Kilometers), (0.9144, Units::Yards)];
     let metres = crs.to_gdal().map_or(0.0, |system| system.linear_units());
     known.into_iter().find(|(length, _)| (metres / length - 1.0).abs() < 1e-4).map_or(Units::Unitless, |it| it.1)
+}
+
+fn paint(record: &mut Record, layer: String, [red, green, blue]: [u8; 3]) {
+    // Zero would mean that it has no colour of its own.
+    (record.common.layer, record.common.color_24_bit) = (layer, i32::from_be_bytes([0, red, green, blue]).max(1));
 }
 
 fn point(point: Point) -> dxf::Point {

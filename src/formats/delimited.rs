@@ -5,6 +5,10 @@ use std::path::{Path, PathBuf};
 use super::text;
 use crate::error::{Blame, Error, Result};
 
+/// What the columns of coordinates may be called.
+pub const EASTINGS: [&str; 9] = ["x", "easting", "east", "e", "longitude", "lon", "lng", "long", "rechtswert"];
+pub const NORTHINGS: [&str; 7] = ["y", "northing", "north", "n", "latitude", "lat", "hochwert"];
+
 /// A row with the number of its line.
 pub type Row = (u64, Vec<String>);
 

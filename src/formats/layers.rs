@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use super::{hex, ink_name};
 use crate::drawing::{Attributes, Cover, Document, Entity, Feature, Field, FieldKind, Item, Outline, Precision, Value};
 use crate::geometry::{Point, Polygon};
 
@@ -17,6 +18,8 @@ pub enum Layer {
     Faces,
     /// The lines and curves, other than auxiliary ones
     Curves,
+    /// The dots, filled areas and washes of a scan
+    Regions,
 }
 
 pub enum Content<'a> {
@@ -69,6 +72,16 @@ impl Layer {
             Self::Buildings => buildings(doc, precision, flatness),
             Self::Planes => faces(doc, precision, flatness, "planes", &[Cover::Roof]),
             Self::Faces => faces(doc, precision, flatness, "faces", &[Cover::Roof, Cover::Courtyard]),
+            Self::Regions => {
+                let rows = doc.regions.iter().map(|(number, it)| {
+                    (
+                        Content::Area(vec![it.polygon.clone()]),
+                        vec![id(number.0), Some(Value::Text(hex(it.colour))), Some(measure(it.polygon.area()))],
+                    )
+                });
+                let columns = [("id", FieldKind::Integer), ("color", FieldKind::Text), MEASURES[0]];
+                Table { name: "regions", fields: fields(&columns), rows: rows.collect() }
+            }
             Self::Curves => curves(doc, precision, flatness),
         }
     }
@@ -121,36 +134,58 @@ fn faces<'a>(
     name: &'static str,
     covers: &[Cover],
 ) -> Table<'a> {
+    let is_scanned = doc.faces.iter().any(|(_, face)| face.fill.is_some());
     let rows = doc.faces.iter().filter(|(_, face)| covers.contains(&face.cover)).map(|(number, face)| {
         let (outline, building) = (doc.plane(number), id(face.building.0).filter(|_| face.cover == Cover::Roof));
-        let row = [&[id(number.0), building], &measures(doc, &outline, precision)[..]].concat();
+        let mut row = [&[id(number.0), building], &measures(doc, &outline, precision)[..]].concat();
+        row.extend(is_scanned.then(|| face.fill.map(|colour| Value::Text(hex(colour)))));
         (area(doc, outline, flatness), row)
     });
-    let columns = [&[("id", FieldKind::Integer), ("building", FieldKind::Integer)], &MEASURES[..]].concat();
+    let mut columns = [&[("id", FieldKind::Integer), ("building", FieldKind::Integer)], &MEASURES[..]].concat();
+    columns.extend(is_scanned.then_some(("color", FieldKind::Text)));
     Table { name, fields: fields(&columns), rows: rows.collect() }
 }
 
 fn curves<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
     // Lines and curves are numbered apart in the drawing, so the curves go on from the last line.
     let last_line = doc.lines.next_id().0 - 1;
+    let is_scanned = doc.entities().into_iter().any(|entity| doc.pen(entity).is_some());
     let rows = doc.entities().into_iter().filter(|&entity| !doc.is_auxiliary(entity)).map(|entity| {
         let (flat, sides) = (doc.flat(entity), doc.sides(entity));
         let number = match entity {
             Entity::Line(id) => id.0,
             Entity::Curve(id) => last_line + id.0,
         };
+        let look = doc.pen(entity).map_or([None, None, None, None], |pen| {
+            [
+                Value::Text(ink_name(pen)),
+                Value::Text(hex(pen.colour)),
+                measure(pen.width),
+                Value::Boolean(pen.dash.is_some()),
+            ]
+            .map(Some)
+        });
         let measured = [Some(flat.shape.length()), precision.sigma(&sides), Some(doc.confirmed_share(&sides))];
         (
             Content::Path(flatness.map_or_else(|| flat.points.clone(), |flatness| flat.shape.flatten(flatness))),
             [
                 &[id(number), Some(Value::Text(flat.shape.kind().name().into()))],
                 &measured.map(|it| it.map(measure))[..],
+                &look[..if is_scanned { 4 } else { 0 }],
             ]
             .concat(),
         )
     });
-    let columns =
+    let mut columns =
         [&[("id", FieldKind::Integer), ("kind", FieldKind::Text), ("length", FieldKind::Real)], &MEASURES[2..]]
             .concat();
+    if is_scanned {
+        columns.extend([
+            ("ink", FieldKind::Text),
+            ("color", FieldKind::Text),
+            ("width", FieldKind::Real),
+            ("dashed", FieldKind::Boolean),
+        ]);
+    }
     Table { name: "curves", fields: fields(&columns), rows: rows.collect() }
 }

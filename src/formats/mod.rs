@@ -1,6 +1,7 @@
 //! Files in and out: strokes, reports, vector layers and pictures.
 
 mod cad;
+pub mod control;
 pub mod delimited;
 mod gis;
 mod layers;
@@ -21,7 +22,7 @@ pub use polylines::Polylines;
 pub use staging::Staged;
 pub use strokes::Stroke;
 
-use crate::drawing::Document;
+use crate::drawing::{Document, Pen, Role};
 use crate::error::{Blame, Error, Result};
 use crate::raster::{Crs, Frame};
 use plot::Plot;
@@ -104,14 +105,22 @@ pub fn write(
         Format::Eps => plot().map(|plot| print::eps(&plot).into_bytes()),
         Format::Project => Err(Error::new("that is a project's name")),
     };
-    if doc.feature_index.bounds().is_some()
-        && doc.features.iter().any(|(_, it)| it.role == crate::drawing::Role::Editable)
-    {
+    if doc.feature_index.bounds().is_some() && doc.features.iter().any(|(_, it)| it.role == Role::Editable) {
         warnings.push(format!("{}: imported features that were never edited are left out", path.display()));
     }
     let staged = Staged::new(path, options.force)?;
     std::fs::write(staged.path(), bytes.blame(path)?).blame(path)?;
     Ok(staged)
+}
+
+/// As in HTML.
+pub fn hex([red, green, blue]: [u8; 3]) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// The name of the layer that a scanned line or curve goes on.
+fn ink_name(pen: Pen) -> String {
+    if pen.ruling { "ruling".into() } else { hex(pen.colour).replace('#', "ink-") }
 }
 
 /// In lower case, and empty if there is none.

@@ -2,6 +2,7 @@
 
 use kurbo::{BezPath, PathEl};
 
+use super::ink_name;
 use crate::drawing::Document;
 use crate::error::Result;
 use crate::geometry::{Affine, Point, Rect, Shape, bounds};
@@ -21,8 +22,15 @@ const TOLERANCE_POINTS: f64 = 0.001;
 
 pub struct Figure {
     pub shape: Shape,
-    pub colour: [u8; 3],
     pub width: f64,
+    pub dash: Option<[f64; 2]>,
+}
+
+/// The figures of one ink.
+pub struct Sheet {
+    pub name: String,
+    pub colour: [u8; 3],
+    pub figures: Vec<Figure>,
 }
 
 /// In units of its own, with y down: the pixels of an image without georeference, or else points on the paper.
@@ -31,7 +39,9 @@ pub struct Plot {
     pub page: Rect,
     pub points_per_unit: f64,
     pub tolerance: f64,
-    pub figures: Vec<Figure>,
+    /// Under the figures, each with its colour.
+    pub fills: Vec<(BezPath, [u8; 3])>,
+    pub sheets: Vec<Sheet>,
 }
 
 impl Plot {
@@ -39,7 +49,10 @@ impl Plot {
     pub fn new(doc: &Document, frame: &Frame, flatness: Option<f64>) -> Result<Self> {
         let mut entities = doc.entities();
         entities.retain(|&entity| !doc.is_auxiliary(entity));
-        let drawn = entities.iter().map(|&entity| doc.flat(entity).bounds).reduce(|a, b| a.union(b));
+        let drawn = entities.iter().map(|&entity| doc.flat(entity).bounds);
+        let drawn = drawn
+            .chain(doc.regions.iter().map(|(_, it)| bounds(it.polygon.outer.iter().copied())))
+            .reduce(|a, b| a.union(b));
         let drawn = drawn.unwrap_or(bounds([Point::ZERO, Point::new(100.0, 100.0)]));
         let size = drawn.size().max_side();
 
@@ -55,17 +68,34 @@ impl Plot {
             }
         };
         let (margin, stretch) = (MARGIN_POINTS / points_per_unit, to_page.determinant().abs().sqrt());
-        let figures = entities.into_iter().map(|entity| Figure {
-            shape: doc.shape(entity).transformed(to_page),
-            colour: [0; 3],
-            width: PEN_POINTS / points_per_unit,
+        let mut sheets: Vec<Sheet> = Vec::new();
+        for entity in entities {
+            let pen = doc.pen(entity);
+            let name = pen.map_or("drawing".into(), ink_name);
+            let at = sheets.iter().position(|sheet| sheet.name == name).unwrap_or_else(|| {
+                sheets.push(Sheet { name, colour: pen.map_or([0; 3], |pen| pen.colour), figures: Vec::new() });
+                sheets.len() - 1
+            });
+            sheets[at].figures.push(Figure {
+                shape: doc.shape(entity).transformed(to_page),
+                width: pen.map_or(PEN_POINTS / points_per_unit, |pen| pen.width * stretch),
+                dash: pen.and_then(|pen| pen.dash).map(|it| it.map(|length| length * stretch)),
+            });
+        }
+        let fills = doc.regions.iter().map(|(_, region)| {
+            let rings = region.polygon.rings().flat_map(|ring| {
+                let onward = ring[1..].iter().map(|&point| PathEl::LineTo(point));
+                [PathEl::MoveTo(ring[0])].into_iter().chain(onward).chain([PathEl::ClosePath])
+            });
+            (to_page * rings.collect::<BezPath>(), region.colour)
         });
         Ok(Self {
             title,
             page: to_page.transform_rect_bbox(drawn).inflate(margin, margin),
             points_per_unit,
             tolerance: flatness.map_or(TOLERANCE_POINTS / points_per_unit, |flatness| flatness * stretch),
-            figures: figures.collect(),
+            fills: fills.collect(),
+            sheets,
         })
     }
 

@@ -2,15 +2,13 @@
 
 use std::path::Path;
 
-use super::delimited::Delimited;
+use super::delimited::{Delimited, EASTINGS, NORTHINGS};
 use super::extension;
 use super::vector::VectorFile;
 use crate::error::{Error, Result};
 use crate::geometry::MapPoint;
 use crate::raster::Crs;
 
-const EASTINGS: [&str; 9] = ["x", "easting", "east", "e", "longitude", "lon", "lng", "long", "rechtswert"];
-const NORTHINGS: [&str; 7] = ["y", "northing", "north", "n", "latitude", "lat", "hochwert"];
 const GROUPS: [&str; 8] = ["curve", "line", "path", "stroke", "part", "feature", "id", "name"];
 
 pub struct Polylines {

@@ -7,7 +7,8 @@ use super::plot::{Plot, number};
 use crate::geometry::Point;
 
 const OPERATORS: &str = "/m /moveto load def /l /lineto load def /c /curveto load def /h /closepath load def
-/S /stroke load def /w /setlinewidth load def /RG /setrgbcolor load def /J /setlinecap load def /j /setlinejoin load def";
+/S /stroke load def /w /setlinewidth load def /RG /setrgbcolor load def /J /setlinecap load def /j /setlinejoin load def
+/f /fill load def /rg /setrgbcolor load def /d /setdash load def";
 
 pub fn pdf(plot: &Plot) -> Vec<u8> {
     let (mut pdf, size) = (Pdf::new(), plot.size());
@@ -26,7 +27,7 @@ pub fn eps(plot: &Plot) -> String {
     format!(
         "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 {} {}\n%%HiResBoundingBox: 0 0 {width:.4} {height:.4}\n\
          %%Title: {}\n%%Creator: Eaves\n%%LanguageLevel: 2\n%%EndComments\n\
-         gsave 16 dict begin\n{OPERATORS}\n{}end grestore showpage\n%%EOF\n",
+         gsave 20 dict begin\n{OPERATORS}\n{}end grestore showpage\n%%EOF\n",
         width.ceil(),
         height.ceil(),
         plot.title,
@@ -36,11 +37,16 @@ pub fn eps(plot: &Plot) -> String {
 
 fn stream(plot: &Plot) -> String {
     let mut stream = String::from("1 J 1 j\n");
-    for group in plot.figures.chunk_by(|a, b| a.colour == b.colour) {
-        stream += &format!("{} RG\n", colour(group[0].colour));
-        for figure in group {
-            let width = number(figure.width * plot.points_per_unit, 1.0);
-            stream += &format!("{width} w\n{}S\n", operators(plot, plot.path(&figure.shape)));
+    for (path, fill) in &plot.fills {
+        stream += &format!("{} rg\n{}f\n", colour(*fill), operators(plot, path.clone()));
+    }
+    for sheet in &plot.sheets {
+        stream += &format!("{} RG\n", colour(sheet.colour));
+        for figure in &sheet.figures {
+            let points = |length: f64| number(length * plot.points_per_unit, 1.0).to_string();
+            let dash = figure.dash.map(|it| it.map(points).join(" ")).unwrap_or_default();
+            stream +=
+                &format!("{} w [{dash}] 0 d\n{}S\n", points(figure.width), operators(plot, plot.path(&figure.shape)));
         }
     }
     stream

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::hex;
 use crate::drawing::{Cover, Document, Entity, Origin, Status};
 use crate::geometry::{Point, Section, Shape, ShapeKind};
 use crate::infer::Kind;
@@ -17,8 +18,7 @@ pub struct Report {
     curves: Vec<Curve>,
     constraints: Vec<Constraint>,
     faces: Vec<Face>,
-    /// Only a scan has any.
-    regions: [(); 0],
+    regions: Vec<Region>,
     stroke_ms: Vec<f64>,
     aim_px: f64,
 }
@@ -31,6 +31,22 @@ struct Curve {
     parameters: Option<Parameters>,
     confirmed: bool,
     auxiliary: bool,
+    #[serde(flatten)]
+    look: Option<Look>,
+}
+
+#[derive(Serialize)]
+struct Look {
+    color: String,
+    width: f64,
+    dash: Option<[f64; 2]>,
+    ruling: bool,
+}
+
+#[derive(Serialize)]
+struct Region {
+    rings: Vec<Vec<Place>>,
+    color: String,
 }
 
 #[derive(Serialize)]
@@ -65,6 +81,8 @@ struct Face {
     rings: Vec<Vec<Place>>,
     /// None for open ground.
     building: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    color: Option<String>,
 }
 
 impl Report {
@@ -82,8 +100,24 @@ impl Report {
                 Entity::Curve(id) => doc.curves[id].is_confirmed(),
             };
             let points = places(&ground.polyline(&shape.steps(FLATNESS_PX)))?;
+            let look = doc.pen(entity).map(|pen| {
+                let scale = shape.length() / ground.length();
+                Look {
+                    color: hex(pen.colour),
+                    width: pen.width * scale,
+                    dash: pen.dash.map(|it| it.map(|length| length * scale)),
+                    ruling: pen.ruling,
+                }
+            });
             let parameters = parameters(shape, || entity.curve().is_some_and(|id| doc.is_near_parabola(id)));
-            Some(Curve { kind: ground.kind(), points, parameters, confirmed, auxiliary: doc.is_auxiliary(entity) })
+            Some(Curve {
+                look,
+                kind: ground.kind(),
+                points,
+                parameters,
+                confirmed,
+                auxiliary: doc.is_auxiliary(entity),
+            })
         });
         let listed = doc.constraints.iter().filter_map(|(id, _)| doc.listed(id)).map(|listed| Constraint {
             kind: listed.kind,
@@ -101,11 +135,19 @@ impl Report {
         for (id, face) in doc.faces.iter().filter(|(_, face)| face.cover != Cover::Sliver) {
             for polygon in doc.plane(id).polygons {
                 let rings = polygon.rings().map(places).collect::<Option<_>>()?;
-                faces.push(Face { rings, building: (face.cover == Cover::Roof).then_some(face.building.0) });
+                faces.push(Face {
+                    rings,
+                    building: (face.cover == Cover::Roof).then_some(face.building.0),
+                    color: face.fill.map(hex),
+                });
             }
         }
+        let regions = doc.regions.iter().map(|(_, it)| {
+            Some(Region { rings: it.polygon.rings().map(places).collect::<Option<_>>()?, color: hex(it.colour) })
+        });
+        let regions = regions.collect::<Option<_>>()?;
         let (curves, constraints) = (curves.collect::<Option<_>>()?, listed.chain(tied).collect());
-        Some(Self { curves, constraints, faces, regions: [], stroke_ms, aim_px: doc.header.hand.aim() })
+        Some(Self { curves, constraints, faces, regions, stroke_ms, aim_px: doc.header.hand.aim() })
     }
 }
 

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use kurbo::{BezPath, PathEl};
 
-use super::plot::{Plot, number};
+use super::hex;
+use super::plot::{Plot, Sheet, number};
 use crate::geometry::{Point, Section, Shape, evenly};
 
 pub fn write(plot: &Plot) -> String {
@@ -22,14 +23,23 @@ pub fn write(plot: &Plot) -> String {
         n(page.height()),
         plot.title
     );
-    for group in plot.figures.chunk_by(|a, b| a.colour == b.colour) {
-        let [red, green, blue] = group[0].colour;
+    if !plot.fills.is_empty() {
+        let fills = plot
+            .fills
+            .iter()
+            .map(|(path, colour)| format!("<path fill=\"{}\" d=\"{}\"/>\n", hex(*colour), data(plot, path)));
+        svg += &format!("<g id=\"regions\">\n{}</g>\n", String::from_iter(fills));
+    }
+    for Sheet { name, colour, figures } in &plot.sheets {
+        let colour = hex(*colour);
         svg += &format!(
-            "<g fill=\"none\" stroke=\"#{red:02x}{green:02x}{blue:02x}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n"
+            "<g id=\"{name}\" fill=\"none\" stroke=\"{colour}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n"
         );
-        svg.extend(
-            group.iter().map(|it| format!("<{} stroke-width=\"{}\"/>\n", element(plot, &it.shape), n(it.width))),
-        );
+        for figure in figures {
+            let dash =
+                figure.dash.map(|[on, off]| format!(" stroke-dasharray=\"{} {}\"", n(on), n(off))).unwrap_or_default();
+            svg += &format!("<{} stroke-width=\"{}\"{dash}/>\n", element(plot, &figure.shape), n(figure.width));
+        }
         svg += "</g>\n";
     }
     svg + "</svg>\n"

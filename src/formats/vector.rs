@@ -10,7 +10,7 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use super::{extension, text};
 use crate::drawing::{Attributes, Feature, Field, FieldKind, Role, Value};
 use crate::error::{Blame, Error, Result};
-use crate::geometry::{MapPoint, Point, Polygon, ring};
+use crate::geometry::{MapPoint, Point, Polygon};
 use crate::raster::library::{self, cause};
 use crate::raster::{Crs, Link};
 
@@ -251,17 +251,12 @@ fn gather(geometry: &Geometry, link: &Link, feature: &mut Feature) -> Option<()>
         Wkb::wkbLineString => feature.paths.push(path(geometry)?),
         Wkb::wkbPolygon => {
             let mut rings = parts.map(|part| path(&part)).collect::<Option<Vec<_>>>()?;
-            for (at, ring) in rings.iter_mut().enumerate() {
-                if ring.first() == ring.last() {
-                    ring.pop();
-                }
-                if (ring::area(ring) > 0.0) != (at == 0) {
-                    ring.reverse();
-                }
-            }
+            rings.iter_mut().filter(|ring| ring.first() == ring.last()).for_each(|ring| _ = ring.pop());
             let mut rings = rings.into_iter();
             if let Some(outer) = rings.next().filter(|outer| outer.len() > 2) {
-                feature.polygons.push(Polygon { outer, holes: rings.filter(|hole| hole.len() > 2).collect() });
+                feature
+                    .polygons
+                    .push(Polygon { outer, holes: rings.filter(|hole| hole.len() > 2).collect() }.oriented());
             }
         }
         _ => parts.into_iter().try_for_each(|part| gather(&part, link, feature))?,

@@ -63,7 +63,6 @@ pub struct Conic {
 }
 
 impl Conic {
-    #[cfg(test)]
     pub fn circle(centre: Point, radius: f64) -> Self {
         let axes = [Vec2::new(radius, 0.0), Vec2::new(0.0, radius)];
         Self { section: Section::Circle, centre, axes, start: 0.0, sweep: TAU }

@@ -27,7 +27,10 @@ impl GeoTransform {
 
     /// From GDAL's six coefficients, unless they collapse the raster or are not finite.
     pub fn from_gdal([x0, xx, xy, y0, yx, yy]: [f64; 6]) -> Option<Self> {
-        let affine = Affine::new([xx, yx, xy, yy, x0, y0]);
+        Self::new(Affine::new([xx, yx, xy, yy, x0, y0]))
+    }
+
+    pub fn new(affine: Affine) -> Option<Self> {
         (affine.is_finite() && affine.inverse().is_finite()).then_some(Self(affine))
     }
 

@@ -53,6 +53,16 @@ impl Polygon {
         Self { outer, holes: Vec::new() }
     }
 
+    /// With each ring turned the way that it should run.
+    pub fn oriented(mut self) -> Self {
+        for (at, ring) in std::iter::once(&mut self.outer).chain(&mut self.holes).enumerate() {
+            if (area(ring) > 0.0) != (at == 0) {
+                ring.reverse();
+            }
+        }
+        self
+    }
+
     /// The outer ring, then the holes.
     pub fn rings(&self) -> impl Iterator<Item = &[Point]> {
         std::iter::once(&self.outer).chain(&self.holes).map(Vec::as_slice)

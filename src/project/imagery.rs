@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Project;
 use crate::error::{Error, Result};
-use crate::geometry::{Pixel, Point};
+use crate::geometry::{GeoTransform, Pixel, Point};
 use crate::infer::Profile;
 use crate::raster::{Address, Crs, Edge, Frame, Imagery, Probe, Raster};
 
@@ -18,6 +18,9 @@ pub struct ImageLayer {
     pub crs: Option<Crs>,
     /// Shown as red, green and blue, if the user chose.
     pub bands: Option<[usize; 3]>,
+    /// Where it lies while it is being georeferenced, in the project's CRS, in the place of what its file says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub placed: Option<GeoTransform>,
     pub visible: bool,
     /// From 0 to 1.
     pub opacity: f32,
@@ -27,18 +30,38 @@ pub struct ImageLayer {
 }
 
 impl ImageLayer {
+    /// Whether they differ at most in how they are blended.
+    pub fn is_same_picture(&self, other: &Self) -> bool {
+        (&self.address, &self.crs, self.bands, self.placed) == (&other.address, &other.crs, other.bands, other.placed)
+    }
+
     pub fn open(&self) -> Result<Raster> {
-        Raster::open(&self.address, self.crs.as_ref(), self.bands)
+        let mut raster = Raster::open(&self.address, self.crs.as_ref(), self.bands)?;
+        if self.placed.is_some() {
+            (raster.georeference.transform, raster.georeference.crs) = (self.placed, self.crs.clone());
+        }
+        Ok(raster)
     }
 }
 
 impl Project {
     /// Adds a layer on top. The first one gives an empty project its CRS.
     pub(crate) fn add_image(&mut self, address: Address, crs: Option<&Crs>) -> Result<()> {
+        self.add_placed_image(address, crs, None)
+    }
+
+    /// The same, at a place of the user's choosing.
+    pub(crate) fn add_placed_image(
+        &mut self,
+        address: Address,
+        crs: Option<&Crs>,
+        placed: Option<GeoTransform>,
+    ) -> Result<()> {
         let layer = ImageLayer {
             address,
             crs: crs.cloned(),
             bands: None,
+            placed,
             visible: true,
             opacity: 1.0,
             brightness: 0.0,
@@ -99,7 +122,7 @@ impl Project {
     pub(crate) fn edit_layer(&mut self, layer: usize, change: impl FnOnce(&mut ImageLayer)) -> Result<()> {
         let (old, mut new) = (&self.setup.layers[layer], self.setup.layers[layer].clone());
         change(&mut new);
-        if (&old.address, old.bands) != (&new.address, new.bands) {
+        if !old.is_same_picture(&new) {
             self.opened[layer] = Some(Imagery::new(new.open()?, &self.setup.frame)?);
         }
         self.setup.layers[layer] = new;

@@ -6,6 +6,7 @@ mod persistence;
 mod recognizing;
 pub mod recovery;
 mod store;
+mod vectorizing;
 
 use std::path::Path;
 use std::time::Instant;
@@ -13,6 +14,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 pub use imagery::ImageLayer;
+pub use vectorizing::{ScanOptions, Vectorized};
 
 use crate::drawing::{self, Drawing, Gesture, Part, Record, Source};
 use crate::error::{Error, Result};

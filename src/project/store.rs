@@ -183,6 +183,7 @@ fn encode(record: Record) -> (&'static str, u32, serde_json::Result<Option<Strin
         Record::Constraint(id, row) => ("constraint", id.number(), json(&row)),
         Record::Face(id, row) => ("face", id.number(), json(&row)),
         Record::Building(id, row) => ("building", id.number(), json(&row)),
+        Record::Region(id, row) => ("region", id.number(), json(&row)),
         Record::Feature(id, row) => ("feature", id.number(), json(&row)),
     }
 }
@@ -197,6 +198,7 @@ fn decode(kind: &str, id: u32, value: &str) -> serde_json::Result<Record> {
         "constraint" => Record::Constraint(Id::new(id), parse(value)?),
         "face" => Record::Face(Id::new(id), parse(value)?),
         "building" => Record::Building(Id::new(id), parse(value)?),
+        "region" => Record::Region(Id::new(id), parse(value)?),
         "feature" => Record::Feature(Id::new(id), parse(value)?),
         _ => return Err(serde::de::Error::custom("there is no such kind of row")),
     })

@@ -175,6 +175,65 @@ impl Colours {
         Ok(pixels.collect())
     }
 
+    /// Reads a rectangle straight into `out`, unless its values need working on. Says whether it did.
+    pub fn read_plain(
+        &self,
+        dataset: &Dataset,
+        corner: (usize, usize),
+        size: (usize, usize),
+        out: &mut [[u8; 3]],
+    ) -> Result<bool> {
+        let is_plain = |channel: &Channel| channel.range == (0.0, 255.0) && channel.no_data.is_none();
+        if !(matches!(self.transparency, Transparency::None)
+            && self.channels.len() < 4
+            && self.channels.iter().all(is_plain))
+            || self.palette.iter().flatten().any(|entry| entry[3] < 255)
+            || out.len() != size.0 * size.1
+        {
+            return Ok(false);
+        }
+        let mut bands: Vec<i32> = self.channels.iter().map(|channel| channel.band as i32).collect();
+        let [x, y, width, height] = [corner.0, corner.1, size.0, size.1].map(|it| it as i32);
+        // The safe wrapper reads one band at a time, which decodes a JPEG three times.
+        // SAFETY: `out` has three bytes for each pixel of the rectangle, and GDAL writes at most three bands at those strides.
+        let outcome = unsafe {
+            let (read, byte, buffer) =
+                (gdal_sys::GDALRWFlag::GF_Read, gdal_sys::GDALDataType::GDT_Byte, out.as_mut_ptr().cast());
+            let count = bands.len() as i32;
+            gdal_sys::GDALDatasetRasterIO(
+                dataset.c_dataset(),
+                read,
+                x,
+                y,
+                width,
+                height,
+                buffer,
+                width,
+                height,
+                byte,
+                count,
+                bands.as_mut_ptr(),
+                3,
+                3 * width,
+                1,
+            )
+        };
+        if outcome != gdal_sys::CPLErr::CE_None {
+            // The ordinary way fails too, and says why.
+            return self.read(dataset, Window { corner, size, shape: size, smooth: false }).map(|_| false);
+        }
+        if bands.len() == 1 {
+            let entry = |at: usize| {
+                self.palette
+                    .as_ref()
+                    .map_or([at as u8; 3], |it| it.get(at).map_or([255; 3], |it| [it[0], it[1], it[2]]))
+            };
+            let colours: [[u8; 3]; 256] = std::array::from_fn(entry);
+            out.iter_mut().for_each(|pixel| *pixel = colours[usize::from(pixel[0])]);
+        }
+        Ok(true)
+    }
+
     /// Indexes cannot be averaged, so several are picked for each pixel and their colours averaged.
     fn read_palette_smoothly(&self, dataset: &Dataset, window: Window) -> Result<Vec<[u8; 4]>> {
         let (width, height) = window.shape;

@@ -49,6 +49,11 @@ impl Crs {
         Ok(system)
     }
 
+    /// Text that parses to it.
+    pub(crate) fn definition(&self) -> &str {
+        &self.0
+    }
+
     pub(crate) fn is_geographic(&self) -> bool {
         self.to_gdal().is_ok_and(|system| system.is_geographic())
     }

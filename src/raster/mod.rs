@@ -8,6 +8,7 @@ mod frame;
 mod georeference;
 pub mod library;
 pub mod overview;
+pub mod page;
 mod sampler;
 mod source;
 mod tile_cache;

@@ -4,7 +4,7 @@ use gdal::Dataset;
 
 use super::colours::{Colours, Kind, Window};
 use super::georeference::Georeference;
-use super::{Address, Crs, library};
+use super::{Address, Crs, library, page};
 use crate::error::{Error, Result};
 
 /// The side of a tile, in pixels of its level.
@@ -111,6 +111,18 @@ impl Raster {
         let shape = (size.0.div_ceil(1 << level), size.1.div_ceil(1 << level));
         // A server has every level ready, and averaging would fetch a margin of neighbouring tiles as well.
         self.read(Window { corner, size, shape, smooth: matches!(self.address, Address::Path(_)) })
+    }
+
+    /// Reads a rectangle straight into `out`, if the raster is of plain opaque bytes. Says whether it is.
+    pub(super) fn read_plain(&self, corner: (usize, usize), size: (usize, usize), out: &mut [[u8; 3]]) -> Result<bool> {
+        library::listen(|| self.colours.read_plain(&self.dataset, corner, size, out))
+            .0
+            .map_err(|error| damaged(&self.address, error))
+    }
+
+    /// Writes it as a GeoTIFF at another place, with its pixels as they are.
+    pub fn copy_to(&self, path: &std::path::Path, place: page::Place) -> Result<(), String> {
+        page::copy(&self.dataset, path, Some(place))
     }
 
     /// A whole level from pixels picked far apart, which is quick where the level is tiny.

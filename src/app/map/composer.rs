@@ -55,10 +55,6 @@ impl Drop for Source {
     }
 }
 
-fn same_picture(a: &ImageLayer, b: &ImageLayer) -> bool {
-    (&a.address, &a.crs, a.bands) == (&b.address, &b.crs, b.bands)
-}
-
 /// Works until the window closes. `post` leads back to `inbox`.
 pub fn serve(inbox: &Receiver<Order>, post: &Sender<Order>, events: &UnboundedSender<Event>) {
     let mut composer = Composer { sources: Vec::new(), post, events };
@@ -77,7 +73,7 @@ pub fn serve(inbox: &Receiver<Order>, post: &Sender<Order>, events: &UnboundedSe
                 current = Some((scene, edition));
             }
             Some(Order::Overview(layer, picture, share)) => {
-                let source = composer.sources.iter_mut().find(|source| same_picture(&source.layer, &layer));
+                let source = composer.sources.iter_mut().find(|source| source.layer.is_same_picture(&layer));
                 if let Some(imagery) = source.and_then(|source| source.imagery.as_mut()).filter(|_| picture.width > 0) {
                     imagery.overview = Some((overview::level(&imagery.raster), picture));
                 }
@@ -113,10 +109,10 @@ impl Composer<'_> {
     /// Opens the layers of a scene, and closes the others.
     fn follow(&mut self, old_frame: Option<&Frame>, scene: &Scene) {
         self.sources.retain(|source| {
-            old_frame == Some(&scene.frame) && scene.layers.iter().any(|layer| same_picture(layer, &source.layer))
+            old_frame == Some(&scene.frame) && scene.layers.iter().any(|layer| layer.is_same_picture(&source.layer))
         });
         for layer in &scene.layers {
-            if !self.sources.iter().any(|source| same_picture(layer, &source.layer)) {
+            if !self.sources.iter().any(|source| layer.is_same_picture(&source.layer)) {
                 let cancelled = Arc::default();
                 let imagery = self.open(layer, &scene.frame, &cancelled);
                 let imagery =
@@ -152,7 +148,7 @@ impl Composer<'_> {
         let [red, green, blue] = scene.ground;
         let mut pixels = vec![[red, green, blue, 255]; side * side];
         for layer in &scene.layers {
-            let Some(source) = self.sources.iter_mut().find(|source| same_picture(&source.layer, layer)) else {
+            let Some(source) = self.sources.iter_mut().find(|source| source.layer.is_same_picture(layer)) else {
                 continue;
             };
             let Some(imagery) = &mut source.imagery else { continue };

@@ -10,7 +10,7 @@ use super::paint;
 use super::viewport::{TILE, TileKey, Viewport, tile_bounds};
 use crate::app::theme::ink;
 use crate::drawing::{Document, Drawing, Role};
-use crate::geometry::Segment;
+use crate::geometry::{Segment, ring};
 
 /// A view is crowded from this many lines, a curve or an imported feature counting as four.
 const CROWDED: usize = 1500;
@@ -67,6 +67,8 @@ fn plot(doc: &Document, key: TileKey) -> Handle {
             .edges()
             .for_each(|edge| line(edge, if feature.role == Role::Reference { ink::REFERENCE } else { ink::HELD }));
     }
+    let regions = doc.region_index.within(bounds).into_iter().flat_map(|id| doc.regions[id].polygon.rings());
+    regions.flat_map(ring::sides).for_each(|side| line(side, ink::HELD));
     for entity in doc.entities_within(bounds) {
         let colour = paint::colour(doc, entity);
         paint::segments(doc, entity, 2.0 * pixel).into_iter().for_each(|segment| line(segment, colour));

@@ -79,6 +79,11 @@ impl Map {
         moved
     }
 
+    /// For a change in what a panel shows on the map.
+    pub fn repaint(&mut self) {
+        self.vectors.clear();
+    }
+
     pub fn constraint_at(&self, at: iced::Point) -> Option<ConstraintId> {
         glyphs::at(&self.glyphs, at)
     }

@@ -10,8 +10,8 @@ use super::pen::Pen;
 use crate::app::App;
 use crate::app::preferences::Overlay;
 use crate::app::theme::ink;
-use crate::drawing::{Cover, Document, Entity, Hold, Id, Precision, Role};
-use crate::geometry::{Point, Rect, Segment, Vec2, pieces, ring};
+use crate::drawing::{Cover, Document, Entity, Hold, Id, Precision, Role, Scanned};
+use crate::geometry::{Point, Rect, Segment, Vec2, bounds, evenly, pieces, ring};
 use crate::solve::LineId;
 
 const LINE_PX: f32 = 1.6;
@@ -22,6 +22,8 @@ const CONFIDENCE: f64 = 0.95;
 const LABELS: (usize, f64) = (24, 64.0);
 /// A larger selection is shown by its lines alone.
 const MOST_TINTED: usize = 400;
+/// Of a scan that is yet to be taken, only so many figures are shown: the longest in view.
+const MOST_PREVIEWED: usize = 4000;
 
 pub fn colour(doc: &Document, entity: Entity) -> Color {
     let is_confirmed = match entity {
@@ -30,6 +32,7 @@ pub fn colour(doc: &Document, entity: Entity) -> Color {
     };
     match doc.hold(entity) {
         _ if doc.is_auxiliary(entity) => ink::AUXILIARY,
+        _ if !doc.bounds_faces(entity) => ink::REFERENCE,
         Hold::Imported | Hold::Locked => ink::HELD,
         Hold::Free if is_confirmed => ink::CONFIRMED,
         Hold::Free => ink::LINE,
@@ -54,6 +57,8 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         if shows(Overlay::Faces) {
             let roofs =
                 doc.face_index.within(pen.window).into_iter().filter(|&face| doc.faces[face].cover == Cover::Roof);
+            // A scan shows its own colours.
+            let roofs = roofs.filter(|&face| doc.faces[face].fill.is_none());
             roofs.flat_map(|face| doc.plane(face).polygons).for_each(|polygon| pen.fill(polygon.rings(), ink::ROOF));
         }
         features(pen, doc);
@@ -80,9 +85,32 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         }
         lines(pen, doc, &visible, shows(Overlay::Components));
     }
+    app.panels.scan.preview().into_iter().for_each(|scanned| preview(pen, scanned));
+    for (point, number) in app.control_points().into_iter().zip(1..) {
+        pen.dot(point, 4.0, ink::STROKE);
+        pen.label(format!("{number}"), pen.view.to_screen(point) + iced::Vector::new(14.0, -14.0));
+    }
     selection(pen, app);
     glyphs::draw(pen.frame, &app.map.glyphs);
     scale_bar(pen, app);
+}
+
+/// What a scan would add to the drawing.
+fn preview(pen: &mut Pen, scanned: &Scanned) {
+    let (window, pixel) = (pen.window, pen.view.pixel());
+    let shown = scanned
+        .figures
+        .iter()
+        .filter(|(shape, _)| bounds(evenly(8).map(|u| shape.at(u))).inflate(pixel, pixel).overlaps(window));
+    let mut shown: Vec<_> = shown.map(|(shape, look)| (shape.length(), shape, look.ruling)).collect();
+    shown.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let of = |ruling: bool| {
+        let shapes = shown.iter().take(MOST_PREVIEWED).filter(|it| it.2 == ruling);
+        shapes.flat_map(|it| pieces(&it.1.flatten(2.0 * FLATNESS_PX * pixel)).collect::<Vec<_>>()).collect()
+    };
+    let regions =
+        scanned.regions.iter().take(MOST_PREVIEWED).flat_map(|it| it.polygon.rings()).flat_map(ring::sides).collect();
+    pen.lines([(ink::REFERENCE, of(true)), (ink::HELD, regions), (ink::STROKE, of(false))], 1.0);
 }
 
 fn features(pen: &mut Pen, doc: &Document) {
@@ -90,6 +118,8 @@ fn features(pen: &mut Pen, doc: &Document) {
     let edges = |role| {
         visible.iter().map(|&id| &doc.features[id]).filter(|it| it.role == role).flat_map(|it| it.edges()).collect()
     };
+    let regions = doc.region_index.within(pen.window).into_iter().flat_map(|id| doc.regions[id].polygon.rings());
+    pen.lines([(ink::HELD, regions.flat_map(ring::sides).collect())], 1.0);
     pen.lines([(ink::REFERENCE, edges(Role::Reference))], LINE_PX);
     pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX + 0.4);
 }
@@ -113,7 +143,12 @@ fn lines(pen: &mut Pen, doc: &Document, visible: &[Entity], by_component: bool) 
     }
     pen.dashed(auxiliary.iter().flat_map(|&it| segments(doc, it, pixel)).collect(), ink::AUXILIARY);
     pen.lines(groups, LINE_PX);
-    for tip in solid.iter().flat_map(|&it| [0, 1].map(|end| doc.open_end(it, end))).flatten() {
+    for tip in solid
+        .iter()
+        .filter(|&&it| doc.pen(it).is_none())
+        .flat_map(|&it| [0, 1].map(|end| doc.open_end(it, end)))
+        .flatten()
+    {
         pen.dot(tip, 2.5, ink::TROUBLE);
     }
 }
@@ -168,6 +203,7 @@ fn selection(pen: &mut Pen, app: &App) {
             );
         }
     }
+    sides.extend(selection.regions.iter().flat_map(|&id| doc.regions[id].polygon.rings()).flat_map(ring::sides));
     sides.extend(selection.features.iter().flat_map(|&id| doc.features[id].edges()));
     pen.lines([(ink::SELECTED, sides.clone())], LINE_PX + 0.8);
     let rounds = selection.entities.iter().filter_map(|it| doc.curves[it.curve()?].shape().round());

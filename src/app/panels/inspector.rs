@@ -73,6 +73,7 @@ impl Facts {
                 [curve] if lines.is_empty() => Some(capitalized(doc.curves[curve].shape().kind().noun())),
                 _ => counted(curves.len(), "curve"),
             },
+            counted(selection.regions.len(), "region"),
             counted(selection.constraints.len(), "constraint"),
             selection
                 .point

@@ -2,8 +2,10 @@
 
 mod inspector;
 mod layers;
+mod placing;
 mod problems;
 mod rules;
+pub mod scan;
 mod table;
 
 use iced::widget::{Row, button, column, container, row, rule, scrollable, text};
@@ -15,7 +17,7 @@ use super::chrome::divider;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::{App, theme};
-use crate::drawing::{ConstraintId, CurveId, Drawing, Item, Problem};
+use crate::drawing::{ConstraintId, CurveId, Doomed, Drawing, Item, Problem};
 use crate::fit::Family;
 use crate::geometry::Rect;
 use crate::infer::{Kind, Profile, Significance};
@@ -29,6 +31,7 @@ pub enum Tab {
     Layers,
     Problems,
     Rules,
+    Scan,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +50,8 @@ pub enum Message {
     Alpha(f32),
     Profile(Profile),
     Table(table::Message),
+    Scan(scan::Message),
+    Placing(placing::Message),
 }
 
 /// A value that is worked out again only when what it depends on has changed.
@@ -76,6 +81,8 @@ pub struct Panels {
     tallies: Kept<(u64, Rect), Vec<rules::Tally>>,
     items: Kept<u64, Vec<Item>>,
     table: table::Table,
+    pub scan: scan::Scan,
+    placing: Option<placing::Placing>,
 }
 
 impl Panels {
@@ -90,7 +97,7 @@ impl Panels {
             }
             Tab::Problems => self.problems.refresh(revision, || doc.problems()),
             Tab::Rules => self.tallies.refresh((revision, visible), || rules::tallies(doc, visible)),
-            Tab::Layers => {}
+            Tab::Layers | Tab::Scan => {}
         }
         if preferences.table {
             self.items.refresh(revision, || doc.items());
@@ -110,7 +117,7 @@ impl App {
                 self.selection = Selection { constraints: [id].into(), ..Selection::default() }
             }
             Message::RemoveConstraint(id) => {
-                let removed = self.project.drawing.delete(&[id], &[], &[], &[]);
+                let removed = self.project.drawing.delete(Doomed { constraints: &[id], ..Doomed::default() });
                 self.report(removed);
             }
             Message::Untie(curve, tie) => self.project.drawing.untie(curve, tie),
@@ -124,6 +131,8 @@ impl App {
                 settings.significance = Significance::try_from(rules::alpha(power)).unwrap_or_default()
             }
             Message::Profile(profile) => settings.profile = profile,
+            Message::Scan(message) => return self.update_scan(message),
+            Message::Placing(message) => return self.update_placing(message),
             Message::Table(message) => return self.update_table(message),
         }
         Task::none()
@@ -133,8 +142,8 @@ impl App {
         if !self.preferences.side_panel {
             return None;
         }
-        let tabs = [Tab::Selection, Tab::Layers, Tab::Problems, Tab::Rules].map(|tab| {
-            let title = button(text(format!("{tab:?}")).center().width(Fill)).padding([4, 0]);
+        let tabs = [Tab::Selection, Tab::Layers, Tab::Problems, Tab::Rules, Tab::Scan].map(|tab| {
+            let title = button(text(format!("{tab:?}"))).padding([4, 7]);
             title.style(theme::quiet(tab == self.panels.tab)).on_press(super::Message::Panel(Message::Tab(tab))).into()
         });
         let content = match self.panels.tab {
@@ -142,6 +151,7 @@ impl App {
             Tab::Layers => self.view_layers(),
             Tab::Problems => self.view_problems(),
             Tab::Rules => self.view_rules(),
+            Tab::Scan => self.view_scan(),
         };
         let content = scrollable(content.spacing(10).padding(12).width(Fill)).direction(slim()).height(Fill);
         let panel = container(column![Row::from_iter(tabs).spacing(2).padding(5), divider(), content])

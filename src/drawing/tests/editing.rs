@@ -17,11 +17,11 @@ fn gabled() -> Sheet {
 fn redundant_constraint_becomes_required_when_another_is_deleted() {
     let mut sheet = Sheet::with_house(1);
     let required = |sheet: &Sheet| sheet.listed().iter().find(|listed| listed.status == Status::Required).unwrap().id;
-    sheet.drawing.delete(&[required(&sheet)], &[], &[], &[]).unwrap();
+    sheet.drawing.delete(Doomed { constraints: &[required(&sheet)], ..Doomed::default() }).unwrap();
     assert_eq!(sheet.counts(), (5, 3));
     assert!(is_square(&sheet.footprints()[0].outer));
 
-    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0).into()], &[], &[]).unwrap();
+    sheet.drawing.delete(Doomed { entities: &[sheet.line_at(0.0, 100.0).into()], ..Doomed::default() }).unwrap();
     assert_eq!((sheet.counts().1, sheet.planes()), (2, 0));
     sheet.assert_exact();
 }
@@ -31,7 +31,7 @@ fn removed_relation_stays_removed() {
     let mut sheet = Sheet::with_house(1);
     let wall = sheet.line_at(0.0, 100.0);
     let on_wall: Vec<_> = sheet.doc().listed_on(&[wall]).map(|listed| listed.id).collect();
-    sheet.drawing.delete(&on_wall, &[], &[], &[]).unwrap();
+    sheet.drawing.delete(Doomed { constraints: &on_wall, ..Doomed::default() }).unwrap();
     sheet.path(&[(0.0, 0.0), (0.0, 240.0)]);
     assert!(!is_square(&sheet.footprints()[0].outer));
     assert_eq!(sheet.doc().listed_on(&[wall]).count(), 0);
@@ -42,7 +42,7 @@ fn deleted_concurrence_takes_its_line_out_of_the_corner() {
     let mut sheet = Sheet::with_house(1);
     sheet.path(&[(0.0, 0.0), (330.0, 240.0)]);
     let concurrence = sheet.listed().into_iter().find(|listed| listed.kind == Kind::Concurrent).unwrap();
-    sheet.drawing.delete(&[concurrence.id], &[], &[], &[]).unwrap();
+    sheet.drawing.delete(Doomed { constraints: &[concurrence.id], ..Doomed::default() }).unwrap();
     sheet.path(&[(0.0, 0.0), (330.0, 240.0)]);
     assert!(!sheet.has(Kind::Concurrent));
     assert_eq!(sheet.planes(), 2);
@@ -107,7 +107,7 @@ fn locked_building_never_moves() {
     sheet.path(&[(0.0, 0.0), (420.0, 240.0)]);
     sheet.path(&[(0.0, 3.0), (420.0, 3.0)]);
     assert!(sheet.drawing.drag(&Handle::Wall(lines[0]), Vec2::new(5.0, 5.0)).is_err());
-    assert!(sheet.drawing.delete(&[], &[lines[0].into()], &[], &[]).is_err());
+    assert!(sheet.drawing.delete(Doomed { entities: &[lines[0].into()], ..Doomed::default() }).is_err());
     assert_eq!((sheet.planes(), &sheet.footprints()[0]), (2, &before));
 }
 
@@ -162,7 +162,7 @@ fn attributes_outlast_a_redrawn_wall() {
     sheet.drawing.add_field("height", FieldKind::Real).unwrap();
     assert!(sheet.drawing.set_attribute(&sheet.doc().items(), "height", "tall").is_err());
     sheet.drawing.set_attribute(&sheet.doc().items(), "height", "6,5").unwrap();
-    sheet.drawing.delete(&[], &[sheet.line_at(0.0, 100.0).into()], &[], &[]).unwrap();
+    sheet.drawing.delete(Doomed { entities: &[sheet.line_at(0.0, 100.0).into()], ..Doomed::default() }).unwrap();
     assert!(sheet.doc().items().is_empty());
     sheet.path(&[(0.0, 0.0), (0.0, 240.0)]);
     assert_eq!(sheet.doc().attributes(sheet.doc().items()[0]).unwrap()["height"], Value::Real(6.5));

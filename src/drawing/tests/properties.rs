@@ -56,8 +56,8 @@ fn meddle(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
     match (random.random_range(0..14), &some[..]) {
         (0..2, _) if a.0 != b.0 && a.1 != b.1 => sheet.outline(&[a, (b.0, a.1), b, (a.0, b.1)]),
         (2..6, _) if a != b => sheet.path(&[a, b]),
-        (6, &[line, ..]) => _ = sheet.drawing.delete(&[], &[line.into()], &[], &[]),
-        (7, _) => _ = sheet.drawing.delete(constraint.as_slice(), &[], &[], &[]),
+        (6, &[line, ..]) => _ = sheet.drawing.delete(Doomed { entities: &[line.into()], ..Doomed::default() }),
+        (7, _) => _ = sheet.drawing.delete(Doomed { constraints: constraint.as_slice(), ..Doomed::default() }),
         (8, &[line, ..]) => _ = sheet.drawing.drag(&junction.map_or(Handle::Wall(line), Handle::Corner), offset),
         (9, &[_, _]) => {
             _ = sheet
@@ -65,7 +65,7 @@ fn meddle(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
                 .constrain(*[Kind::Orthogonal, Kind::Parallel, Kind::Concurrent].choose(random).unwrap(), &some)
         }
         (10, &[line, ..]) => sheet.drawing.set_auxiliary(&[line.into()], true),
-        (11, _) => _ = sheet.drawing.delete(&[], &[], face.as_slice(), &[]),
+        (11, _) => _ = sheet.drawing.delete(Doomed { faces: face.as_slice(), ..Doomed::default() }),
         (12, &[line, ..]) => sheet.drawing.set_locked(&[line.into()], true),
         _ => _ = sheet.drawing.undo(),
     }
@@ -87,7 +87,7 @@ fn meddle_with_curves(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
         (6, &[one, ..]) => _ = sheet.drawing.recast(&[one], kind),
         (7, &[Entity::Curve(id), ..]) => _ = sheet.drawing.drag(&Handle::Rim(id, 0.4), offset),
         (8, &[_, _]) => _ = sheet.drawing.tie(*[Kind::Tangent, Kind::Concentric].choose(random).unwrap(), &some),
-        (9, &[one, ..]) => _ = sheet.drawing.delete(&[], &[one], &[], &[]),
+        (9, &[one, ..]) => _ = sheet.drawing.delete(Doomed { entities: &[one], ..Doomed::default() }),
         (10, &[_, ..]) => _ = sheet.drawing.drag(&Handle::Body(some), offset),
         _ => meddle(sheet, random),
     }
