@@ -21,6 +21,7 @@
 #[cfg(feature = "gui")]
 mod app;
 mod cli;
+mod compare;
 mod drawing;
 mod error;
 mod fit;
@@ -30,6 +31,7 @@ mod georef;
 mod infer;
 mod project;
 mod raster;
+mod regularize;
 mod scan;
 mod solve;
 mod words;

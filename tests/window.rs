@@ -220,3 +220,30 @@ fn scan_is_vectorized_into_the_drawing_and_taken_back() {
     desk.xdotool("key ctrl+z");
     eventually("the scan to be taken back", || has_lines(0));
 }
+
+#[test]
+fn selection_is_regularized_and_compared() {
+    let (desk, truth) = (Desk::new(), sample("village.truth.geojson"));
+    let mut rough = outlines(&truth, Some("EPSG:25832"));
+    rough.pop();
+    let askew = rough.iter().map(|ring| {
+        let corners = ring.iter().chain(&ring[..1]).map(|it| [it.x + if *it == ring[0] { 0.2 } else { 0.0 }, it.y]);
+        json!({"type": "Polygon", "coordinates": [Vec::from_iter(corners)]})
+    });
+    desk.folder.write_layer("rough.geojson", Some(25832), &Vec::from_iter(askew));
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), "rough.geojson", "--project", "work.eaves"]);
+    desk.buildings("the layer", |all| all.len() == rough.len() && all.iter().all(|it| skew(it) > 0.1));
+    desk.xdotool("key ctrl+a sleep 0.2 key r");
+    desk.buildings("square corners", |all| all.len() == rough.len() && all.iter().all(|it| skew(it) < 1e-3));
+
+    let before = desk.row(ROW_OF_HOUSES);
+    desk.answer("ctrl+d", &truth);
+    desk.xdotool("sleep 0.5 key d");
+    eventually("the missing house in the middle, in red", || {
+        let [red, green, _] = desk.row(430)[530];
+        (red > green + 60
+            && desk.row(ROW_OF_HOUSES) != before
+            && desk.row(430)[480..580].iter().all(|it| it[0] > it[1]))
+        .then_some(())
+    });
+}

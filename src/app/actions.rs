@@ -9,6 +9,7 @@ use super::dialog::{Dialog, Purpose};
 use super::selection::Selection;
 use super::{App, Message, Status};
 use crate::drawing::{Cover, Doomed, Entity, Hold};
+use crate::formats::delimited;
 use crate::infer::Kind;
 
 /// One press of a key zooms by this factor, or pans by this many pixels.
@@ -64,6 +65,10 @@ impl App {
             Command::Undo => drawing.can_undo() || self.gestures.is_clicking(),
             Command::Redo => drawing.can_redo(),
             Command::Vectorize => self.scan_layer().is_some() && !self.is_placing(),
+            Command::NextDisagreement | Command::PreviousDisagreement => self.panels.comparing.is_some(),
+            Command::Regularize => {
+                !selection.features.is_empty() || buildings().any(|it| drawing.doc().buildings[it].feature.is_some())
+            }
             Command::Copy | Command::Lock => drawn,
             Command::Paste => self.clipboard.is_some(),
             Command::Delete => {
@@ -129,6 +134,11 @@ impl App {
             Command::AddEditable => return self.ask(Purpose::Editable),
             Command::Recognize => return self.ask(Purpose::Recognize),
             Command::Vectorize => return self.update_scan(super::panels::scan::Message::Start),
+            Command::Compare => return self.ask(Purpose::Compare),
+            Command::NextDisagreement | Command::PreviousDisagreement => {
+                self.next_disagreement(command == Command::NextDisagreement)
+            }
+            Command::Regularize => self.regularize(),
             Command::SaveAs => return self.ask(Purpose::SaveAs),
             Command::Export => return self.ask(Purpose::Export),
             Command::Quit => return self.quit(),
@@ -203,6 +213,23 @@ impl App {
             _ => {}
         }
         self.report(outcome);
+    }
+
+    fn regularize(&mut self) {
+        let typed = Some(self.panels.tolerance.trim()).filter(|it| !it.is_empty());
+        let tolerance = typed.map(|it| delimited::number(it).filter(|&it| it >= 1e-6));
+        if tolerance == Some(None) {
+            return self.status = Status::Warning("The tolerance must be a number above zero.".into());
+        }
+        let items = Vec::from_iter(self.selection.items(self.project.drawing.doc()));
+        match self.project.regularize(&items, tolerance.flatten(), |address| self.preferences.allows(address)) {
+            Ok((done, features)) => {
+                let flagged = features.into_iter().zip(&done.outcomes).filter(|it| it.1.is_flagged());
+                self.selection = Selection { features: flagged.map(|it| it.0).collect(), ..Selection::default() };
+                self.status = Status::Done(format!("{}.", done.summary(self.unit())));
+            }
+            Err(error) => self.status = Status::Warning(error.to_string()),
+        }
     }
 
     pub(super) fn zoom(&mut self, factor: f64, about: iced::Point) {

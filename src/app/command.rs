@@ -17,6 +17,10 @@ pub enum Command {
     AddEditable,
     Recognize,
     Vectorize,
+    Compare,
+    Regularize,
+    NextDisagreement,
+    PreviousDisagreement,
     SaveAs,
     Export,
     Quit,
@@ -67,7 +71,7 @@ impl Menu {
             Self::File => &[
                 &[New, Open],
                 &[AddImagery, AddReference, AddEditable],
-                &[Vectorize, Recognize],
+                &[Vectorize, Recognize, Compare],
                 &[SaveAs, Export],
                 &[Quit],
             ],
@@ -75,7 +79,7 @@ impl Menu {
                 &[Undo, Redo],
                 &[Copy, Paste, Delete, SelectAll],
                 &[Lock, Auxiliary, Courtyard],
-                &[Join, Separate],
+                &[Join, Separate, Regularize],
                 &[Snap],
             ],
             Self::Shape => &[
@@ -100,7 +104,8 @@ impl Menu {
                 &[Constrain(Kind::Tangent), Constrain(Kind::Concentric), Constrain(Kind::EqualRadius)],
             ],
             Self::View => &[
-                &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection, NextProblem],
+                &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection],
+                &[NextProblem, NextDisagreement, PreviousDisagreement],
                 &[
                     Show(Overlay::Faces),
                     Show(Overlay::Constraints),
@@ -134,6 +139,10 @@ impl Command {
             AddEditable => ("Add a layer for editing…", &["Ctrl+Shift+O"]),
             Recognize => ("Recognize curves in a file…", &[]),
             Vectorize => ("Vectorize the scan", &["V"]),
+            Compare => ("Compare with a reference…", &["Ctrl+D"]),
+            Regularize => ("Regularize", &["R"]),
+            NextDisagreement => ("Next disagreement", &["D"]),
+            PreviousDisagreement => ("Previous disagreement", &["Shift+D"]),
             SaveAs => ("Save as…", &["Ctrl+S", "Ctrl+Shift+S"]),
             Export => ("Export…", &["Ctrl+E"]),
             Quit => ("Quit", &["Ctrl+Q"]),
@@ -203,6 +212,8 @@ impl Command {
             Separate => "Select some of a building's planes first: click the building, and then a plane.",
             Constrain(_) => "Select the lines or curves first, with Shift+click.",
             Vectorize => "Open a scan first.",
+            Regularize => "Select footprints first: Shift+drag a box round them.",
+            NextDisagreement | PreviousDisagreement => "Compare with a reference first.",
             _ => "Open something first.",
         }
     }

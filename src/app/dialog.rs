@@ -41,6 +41,9 @@ pub enum Purpose {
     Scan,
     Points,
     Placed,
+    /// The reference to compare with, and the file that the comparison goes to.
+    Compare,
+    Comparison,
     SaveAs,
     Export,
     /// The image of this layer, which has moved.
@@ -85,6 +88,16 @@ impl Purpose {
             Self::Placed => {
                 ("Save the georeferenced scan", "As a GeoTIFF, which then takes the scan's place here.", "Save")
             }
+            Self::Compare => (
+                "Compare with a reference",
+                "A vector file or a project, in any CRS. The drawing is checked against it.",
+                "Compare",
+            ),
+            Self::Comparison => (
+                "Save the comparison",
+                "As a report (.html), a table (.csv), its figures (.json), or a layer of differences (.gpkg, .geojson, .shp).",
+                "Save",
+            ),
             Self::SaveAs => ("Save as", "Every edit is written to this project from now on.", "Save"),
             Self::Export => (
                 "Export",
@@ -96,7 +109,7 @@ impl Purpose {
     }
 
     pub fn writes(self) -> bool {
-        matches!(self, Self::SaveAs | Self::Export | Self::Placed)
+        matches!(self, Self::SaveAs | Self::Export | Self::Placed | Self::Comparison)
     }
 }
 
@@ -297,6 +310,7 @@ impl App {
         let stem = named.or(image).and_then(Path::file_stem).map_or("drawing".into(), |stem| stem.to_string_lossy());
         let name = match purpose {
             Purpose::SaveAs => format!("{stem}.eaves"),
+            Purpose::Comparison => format!("{stem}-comparison.html"),
             Purpose::Export => format!("{stem}-buildings.geojson"),
             Purpose::Placed => {
                 let scan = self.project.setup.layers.last().map(|layer| layer.address.name()).unwrap_or_default();

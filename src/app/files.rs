@@ -136,6 +136,8 @@ impl App {
             Purpose::Imagery => self.add_image(&path),
             Purpose::Reference | Purpose::Editable => self.import(&path, prompt.purpose == Purpose::Reference),
             Purpose::Recognize => self.recognize(&path, prompt.unordered),
+            Purpose::Compare => self.start_comparing(&path),
+            Purpose::Comparison => self.save_comparison(&path, prompt.replace),
             Purpose::Scan => self.place_scan(&path),
             Purpose::Points => self.read_control_points(&path),
             Purpose::Placed => self.save_placed(&path, prompt.replace),

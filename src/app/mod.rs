@@ -211,6 +211,7 @@ impl App {
             self.readout = frame.link(None).ok().map(|link| (link, name));
         }
         if !self.gestures.is_busy() {
+            self.follow_comparison(false);
             self.panels.follow(&self.project.drawing, &self.selection, &self.preferences, self.map.view.visible());
         }
         self.preferences.save_if_changed();

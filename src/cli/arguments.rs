@@ -1,14 +1,17 @@
 //! What the commands accept.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::fit::{Family, Tolerances};
-use crate::formats::{Format, Layer, extension};
+use crate::formats::{Format, Layer, differences, extension};
+use crate::geometry::Rect;
 use crate::georef::Transform;
 use crate::infer::{Kind, Profile, Significance};
+use crate::project::Interest;
 use crate::raster::Crs;
 
 /// Rough strokes become exact, georeferenced outlines.
@@ -49,6 +52,10 @@ pub enum Command {
     Vectorize(Vectorize),
     /// Place a scan on the ground by control points
     Georef(Georef),
+    /// Measure how well two acquisitions of one place agree
+    Compare(Compare),
+    /// Make ragged footprints regular
+    Regularize(Regularize),
     /// Write a project as a GIS file, DXF, SVG, PDF or EPS
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
@@ -146,6 +153,68 @@ pub struct Georef {
 }
 
 #[derive(Args)]
+pub struct Compare {
+    /// What is taken to be right: a vector file or a project
+    pub reference: PathBuf,
+    /// What is checked against it
+    pub candidate: PathBuf,
+    /// A match has an intersection over union above this
+    #[arg(long, default_value_t = 0.5, value_parser = within(0.0..=0.999))]
+    pub iou: f64,
+    /// An object counts as found if this share of it is covered
+    #[arg(long, value_name = "SHARE", default_value_t = 0.5, value_parser = within(0.001..=1.0))]
+    pub cover: f64,
+    /// Leave out smaller polygons, in square metres, or square units without a CRS
+    #[arg(long, value_name = "A", default_value_t = 0.0, value_parser = within(0.0..=1e15))]
+    pub min_area: f64,
+    /// Match the candidate's polygons by falling values of this field [default: in the file's order]
+    #[arg(long, value_name = "FIELD")]
+    pub confidence: Option<String>,
+    /// Lines, or else outlines, agree within this distance [default for lines: 1 m, or 2 units without a CRS]
+    #[arg(long, value_name = "DISTANCE", value_parser = positive)]
+    pub buffer: Option<f64>,
+    /// The area of interest: a file of polygons, or a box in the reference's coordinates
+    #[arg(long, value_name = "FILE|XMIN,YMIN,XMAX,YMAX", allow_hyphen_values = true, value_parser = PathBufValueParser::new().try_map(interest))]
+    pub area: Option<Interest>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Write a row for each building: .geojson, .shp, .gpkg, .fgb or .csv; or the figures as .json; may be repeated
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(|path| differences::check(&path).map(|()| path)))]
+    pub outputs: Vec<PathBuf>,
+    /// Write a report with a map, histograms and the worst cases
+    #[arg(long, value_name = "FILE.html", value_parser = ending(&["html", "htm"]))]
+    pub html: Option<PathBuf>,
+    /// The CRS of an input that lacks one, such as EPSG:25832
+    #[arg(long)]
+    pub crs: Option<Crs>,
+    /// Reproject the differences to this CRS; GeoJSON is always in WGS 84
+    #[arg(long, value_name = "CRS")]
+    pub to_crs: Option<Crs>,
+    /// Replace files that exist, and a layer of the same name in a GeoPackage
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+#[command(mut_arg("layer", |layer| layer.help("The name of the layer; curves has the rings as lines [default: buildings]")))]
+#[command(mut_arg("flatness", |flatness| flatness.hide(true)))]
+pub struct Regularize {
+    /// A vector file of polygons, or a mask raster whose background is zero
+    #[arg(value_name = "VECTOR")]
+    pub file: PathBuf,
+    /// How far an outline may move, in metres, or units without a CRS [default: chosen from the data]
+    #[arg(long, value_name = "METRES", value_parser = within(1e-6..=1e6))]
+    pub tolerance: Option<f64>,
+    /// Pull the walls onto the edges in this image
+    #[arg(long, value_name = "RASTER")]
+    pub image: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
 pub struct Inference {
     /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
     #[arg(long, value_name = "A", value_parser = alpha)]
@@ -234,6 +303,24 @@ fn ending(extensions: &'static [&str]) -> impl TypedValueParser<Value = PathBuf>
 fn area(text: &str) -> Result<[usize; 4], &'static str> {
     let numbers: Option<Vec<usize>> = text.split(',').map(|it| it.trim().parse().ok()).collect();
     numbers.and_then(|it| it.try_into().ok()).ok_or("write it as four whole numbers, such as 0,0,2000,1500")
+}
+
+fn interest(path: PathBuf) -> Result<Interest, &'static str> {
+    let numbers: Option<Vec<f64>> = path.to_string_lossy().split(',').map(|it| it.trim().parse().ok()).collect();
+    match numbers.as_deref() {
+        Some(&[x0, y0, x1, y1]) if x0 < x1 && y0 < y1 && (x1 - x0 + y1 - y0).is_finite() => {
+            Ok(Interest::Rect(Rect::new(x0, y0, x1, y1)))
+        }
+        Some(_) => Err("a box is four numbers, with the least x and y first"),
+        None => Ok(Interest::File(path)),
+    }
+}
+
+fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|it| range.contains(it));
+        number.ok_or_else(|| format!("that is not a number from {} to {}", range.start(), range.end()))
+    }
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod footprints;
 mod info;
 mod scans;
 
@@ -25,6 +26,8 @@ pub fn run() -> ExitCode {
         Some(Command::Recognize(arguments)) => recognize(&arguments),
         Some(Command::Vectorize(arguments)) => scans::vectorize(&arguments),
         Some(Command::Georef(arguments)) => scans::georef(&arguments),
+        Some(Command::Compare(arguments)) => footprints::compare(&arguments),
+        Some(Command::Regularize(arguments)) => footprints::regularize(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
         None => window(arguments.window),
@@ -47,8 +50,19 @@ fn tell(text: &str) {
     _ = writeln!(std::io::stderr(), "{text}");
 }
 
-fn warn(project: &mut Project) {
-    project.take_warnings().iter().for_each(|warning| tell(&format!("eaves: warning: {warning}")));
+fn warn(warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| tell(&format!("eaves: warning: {warning}")));
+}
+
+/// Finds out now, and not after the work, that a file is in the way.
+fn check(path: &Path, force: bool) -> Result<()> {
+    Staged::new(path, force || Format::of(path) == Ok(Format::Gis(Gis::GeoPackage))).map(drop)
+}
+
+/// The end of a sentence that says where the results went.
+fn destination<'a>(paths: impl Iterator<Item = &'a Path>) -> String {
+    let written: Vec<String> = paths.map(|path| path.display().to_string()).collect();
+    if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) }
 }
 
 impl Output {
@@ -56,12 +70,8 @@ impl Output {
         ExportOptions { layer: self.layer, to_crs: self.to_crs.clone(), force: self.force, flatness: self.flatness }
     }
 
-    /// Finds out now, and not after the work, that a file is in the way.
     fn check(&self, report: Option<&Path>) -> Result<()> {
-        for path in self.outputs.iter().map(|path| path.as_path()).chain(report) {
-            Staged::new(path, self.force || Format::of(path) == Ok(Format::Gis(Gis::GeoPackage)))?;
-        }
-        Ok(())
+        self.outputs.iter().map(|path| path.as_path()).chain(report).try_for_each(|path| check(path, self.force))
     }
 }
 
@@ -139,9 +149,7 @@ fn write(
     }
     staged.extend(report.map(|path| project.stage_report(path, output.force)).transpose()?);
     Staged::commit(staged)?;
-    let written: Vec<String> =
-        output.outputs.iter().map(|path| path.as_path()).chain(report).map(|path| path.display().to_string()).collect();
-    Ok(if written.is_empty() { "; use -o FILE to keep them".into() } else { format!(" → {}", written.join(", ")) })
+    Ok(destination(output.outputs.iter().map(|path| path.as_path()).chain(report)))
 }
 
 /// Writes the outputs, and says what the drawing holds.
@@ -153,7 +161,7 @@ fn finish(
     lead: &str,
 ) -> Result<()> {
     let place = write(project, output, usual, report, Vec::new())?;
-    warn(project);
+    warn(project.take_warnings());
     let doc = project.drawing.doc();
     let planes = doc.faces.iter().filter(|(_, face)| face.cover == crate::drawing::Cover::Roof).count();
     let curves = if doc.curves.len() > 0 { format!(", {}", count(doc.curves.len(), "curve")) } else { String::new() };

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Arguments, Georef, Output, Vectorize};
-use super::{say, tell, write};
+use super::{say, tell, warn, write};
 use crate::error::{Blame, Error, Result};
 use crate::formats::{Format, Gis, Layer, Staged, control, hex};
 use crate::georef::Transform;
@@ -42,7 +42,7 @@ pub fn vectorize(arguments: &Vectorize) -> Result<()> {
         };
         progress.suspend(|| match outcome {
             Ok((summary, warnings)) => {
-                warnings.iter().for_each(|warning| tell(&format!("eaves: warning: {warning}")));
+                warn(warnings);
                 say(&summary);
                 Ok(())
             }
@@ -143,9 +143,6 @@ pub fn georef(arguments: &Georef) -> Result<()> {
     }
     say(&format!("{}, root mean square {:.2} px → {}", transform.name(), fit.rms(), output.display()));
     let unnamed = crs.is_none().then(|| "it names no CRS, so the result has none; give one with --crs".into());
-    fit.warnings(|at| at + 1)
-        .into_iter()
-        .chain(unnamed)
-        .for_each(|it| tell(&format!("eaves: warning: {}: {it}", table.display())));
+    warn(fit.warnings(|at| at + 1).into_iter().chain(unnamed).map(|it| format!("{}: {it}", table.display())));
     Ok(())
 }

@@ -8,6 +8,7 @@ use super::faces::{face_at, retire};
 use super::model::{Building, BuildingId, ConstraintId, Cover, FaceId, FeatureId, Hold, RegionId};
 use super::{Drawing, Refusal, constraining, following, lines};
 use crate::geometry::{Point, bounds, ring};
+use crate::infer::Settings;
 
 /// What is to be deleted.
 #[derive(Clone, Copy, Default)]
@@ -101,34 +102,37 @@ impl Drawing {
 
     /// Deletes in one step. A face takes with it the lines that no other face needs; if others enclose it on every
     /// side, it stays as open ground.
-    pub fn delete(
-        &mut self,
-        Doomed { constraints, entities, faces, features, regions }: Doomed,
-    ) -> Result<(), Refusal> {
-        self.edit(|doc, settings| {
-            let mut doomed = doc.entities_of(faces);
-            doomed.retain(|&line| {
-                !doc.bounds_a_face(line, |face| !faces.contains(&face) && doc.faces[face].cover == Cover::Roof)
-            });
-            doomed.extend(entities);
-            doomed.sort_unstable();
-            doomed.dedup();
-            if doomed.iter().any(|&entity| doc.hold(entity) == Hold::Locked) {
-                return Err("That is locked. Unlock it to delete it.".into());
-            }
-            let buildings: Vec<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
-            faces.iter().for_each(|&id| doc.edit_face(id, |face| face.cover = Cover::Courtyard));
-            features.iter().for_each(|&id| doc.put(Record::Feature(id, None)));
-            regions.iter().for_each(|&id| doc.put(Record::Region(id, None)));
-            if !constraints.is_empty() {
-                constraining::remove(doc, constraints, settings);
-            }
-            lines::delete(doc, &doomed, settings);
-            following::catch_up(doc, None);
-            for building in buildings.into_iter().filter(|&id| doc.faces_of(id).is_empty()).collect::<Vec<_>>() {
-                doc.put(Record::Building(building, None));
-            }
-            Ok(())
-        })
+    pub fn delete(&mut self, doomed: Doomed) -> Result<(), Refusal> {
+        self.edit(|doc, settings| delete(doc, doomed, settings))
     }
+}
+
+pub fn delete(
+    doc: &mut Document,
+    Doomed { constraints, entities, faces, features, regions }: Doomed,
+    settings: &Settings,
+) -> Result<(), Refusal> {
+    let mut doomed = doc.entities_of(faces);
+    doomed.retain(|&line| {
+        !doc.bounds_a_face(line, |face| !faces.contains(&face) && doc.faces[face].cover == Cover::Roof)
+    });
+    doomed.extend(entities);
+    doomed.sort_unstable();
+    doomed.dedup();
+    if doomed.iter().any(|&entity| doc.hold(entity) == Hold::Locked) {
+        return Err("That is locked. Unlock it to delete it.".into());
+    }
+    let buildings: Vec<BuildingId> = faces.iter().map(|&face| doc.faces[face].building).collect();
+    faces.iter().for_each(|&id| doc.edit_face(id, |face| face.cover = Cover::Courtyard));
+    features.iter().for_each(|&id| doc.put(Record::Feature(id, None)));
+    regions.iter().for_each(|&id| doc.put(Record::Region(id, None)));
+    if !constraints.is_empty() {
+        constraining::remove(doc, constraints, settings);
+    }
+    lines::delete(doc, &doomed, settings);
+    following::catch_up(doc, None);
+    for building in buildings.into_iter().filter(|&id| doc.faces_of(id).is_empty()).collect::<Vec<_>>() {
+        doc.put(Record::Building(building, None));
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ use super::model::{
     Building, BuildingId, Cover, Feature, FeatureId, Field, FieldKind, Hold, Origin, Role, Source, Status,
 };
 use super::outline::Outline;
-use super::{Drawing, Refusal, following, joining, merging, tracing};
+use super::{Doomed, Drawing, Item, Refusal, buildings, following, joining, merging, tracing};
 use crate::geometry::{Point, Polygon, Rect, Segment, bounds, ring};
 use crate::infer::{Kind, Mark, Settings, StrokeId, junctions::REACH};
 use crate::solve::{LineId, Relation};
@@ -44,6 +44,11 @@ impl Feature {
 }
 
 impl Document {
+    /// The imported features that are part of the drawing and still as they came.
+    pub fn unedited(&self) -> impl Iterator<Item = &Feature> {
+        self.features.iter().map(|(_, it)| &**it).filter(|it| it.role == Role::Editable)
+    }
+
     /// The imported feature at a point that is open to editing and not yet adopted.
     pub fn feature_at(&self, point: Point) -> Option<FeatureId> {
         self.feature_index.within(Rect::from_points(point, point)).into_iter().rfind(|&id| {
@@ -95,6 +100,31 @@ impl Drawing {
                 doc.put(Record::Feature(id, None));
             }
         });
+    }
+
+    /// Gives imported features, or the buildings made from them, new polygons and a new original.
+    pub fn reshape(&mut self, changes: Vec<(Item, Vec<Polygon>, String)>) -> Result<(), Refusal> {
+        self.edit(|doc, settings| {
+            let (mut faces, mut features) = (Vec::new(), Vec::new());
+            for (item, polygons, original) in changes {
+                let id = match item {
+                    Item::Feature(id) => Some(id),
+                    Item::Building(id) => {
+                        faces.extend(doc.faces_of(id));
+                        doc.buildings[id].feature
+                    }
+                };
+                let Some((id, attributes)) = id.zip(doc.attributes(item).cloned()) else { continue };
+                let old = Feature::clone(&doc.features[id]);
+                features.push((
+                    id,
+                    Feature { role: Role::Editable, polygons, attributes, original: Some(original), ..old },
+                ));
+            }
+            buildings::delete(doc, Doomed { faces: &faces, ..Doomed::default() }, settings)?;
+            features.into_iter().for_each(|(id, feature)| doc.put(Record::Feature(id, Some(Arc::new(feature)))));
+            Ok(())
+        })
     }
 
     /// Turns a feature and those that it touches into buildings. `pixel` is the scale at which the user is working.

@@ -6,7 +6,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 use rustc_hash::FxHashMap;
 
-use crate::geometry::{Rect, Segment};
+use crate::geometry::{Rect, Segment, envelope};
 
 /// Boxes are stored larger by this share of their size, so that an adjustment seldom has to touch the tree.
 const PLAY: f64 = 0.05;
@@ -70,10 +70,6 @@ fn sorted<'a, Id: Copy + Ord + 'a>(entries: impl Iterator<Item = &'a Entry<Id>>)
     let mut ids: Vec<Id> = entries.map(|entry| entry.data).collect();
     ids.sort_unstable();
     ids
-}
-
-fn envelope(rect: Rect) -> AABB<[f64; 2]> {
-    AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1])
 }
 
 fn rect(envelope: &AABB<[f64; 2]>) -> Rect {

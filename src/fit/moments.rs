@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, Sub};
 
-use crate::geometry::{Point, Vec2};
+use crate::geometry::{Axis, Point, Segment, Vec2};
 
 /// With z = x² + y², the sums of 1, x, y, xx, xy, yy, xz, yz and zz.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,13 +15,52 @@ impl Moments {
         Self([1.0, x, y, x * x, x * y, y * y, x * z, y * z, z * z])
     }
 
+    /// Of all the points of a segment, weighted by its length. Simpson's rule is exact for all but the last.
+    pub fn along(segment: Segment) -> Self {
+        let (from, middle, to) = (Self::of(segment.0).0, Self::of(segment.midpoint()).0, Self::of(segment.1).0);
+        let sixth = segment.length() / 6.0;
+        Self(std::array::from_fn(|at| sixth * (from[at] + 4.0 * middle[at] + to[at])))
+    }
+
+    /// The number of its points, or the length of its segments.
+    #[inline]
+    pub fn weight(&self) -> f64 {
+        self.0[0]
+    }
+
+    pub fn mean(&self) -> Point {
+        self.spread().0.to_point()
+    }
+
+    /// The best line.
+    pub fn axis(&self) -> Axis {
+        let (mean, [xx, xy, yy]) = self.spread();
+        let root = ((xx - yy).powi(2) + 4.0 * xy * xy).sqrt();
+        let direction =
+            if xx >= yy { Vec2::new(xx - yy + root, 2.0 * xy) } else { Vec2::new(2.0 * xy, yy - xx + root) };
+        Axis {
+            origin: mean.to_point(),
+            direction: if root > 0.0 { direction / direction.length() } else { Vec2::new(1.0, 0.0) },
+        }
+    }
+
+    /// The mean squared distance from the best line in a unit direction.
+    #[inline]
+    pub fn error_along(&self, Vec2 { x, y }: Vec2) -> f64 {
+        let (_, [xx, xy, yy]) = self.spread();
+        (xx * y * y - 2.0 * xy * x * y + yy * x * x).max(0.0)
+    }
+
     /// The mean, and the covariances xx, xy and yy.
+    #[inline]
     fn spread(&self) -> (Vec2, [f64; 3]) {
-        let [_, x, y, xx, xy, yy, ..] = self.0.map(|sum| sum / self.0[0]);
-        (Vec2::new(x, y), [xx - x * x, xy - x * y, yy - y * y])
+        let [count, x, y, xx, xy, yy, ..] = self.0;
+        let (x, y) = (x / count, y / count);
+        (Vec2::new(x, y), [xx / count - x * x, xy / count - x * y, yy / count - y * y])
     }
 
     /// The mean squared distance from the best line.
+    #[inline]
     pub fn line_error(&self) -> f64 {
         let (_, [xx, xy, yy]) = self.spread();
         (xx.midpoint(yy) - (((xx - yy) / 2.0).powi(2) + xy * xy).sqrt()).max(0.0)
@@ -64,6 +103,7 @@ impl Add for Moments {
 impl Sub for Moments {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self(std::array::from_fn(|at| self.0[at] - other.0[at]))
     }

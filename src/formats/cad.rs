@@ -43,11 +43,12 @@ pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<
         ..LineType::default()
     });
 
+    let outside = || Error::new("the drawing lies outside the area of that CRS");
     let mut extent = geometry::bounds([]);
     for entity in doc.entities().into_iter().filter(|&entity| !doc.is_auxiliary(entity)) {
         let ground = doc.shape(entity);
         let shape = ground.mapped(|point| link.to_map(point).map(|map| Point::new(map.x, map.y)));
-        let shape = shape.ok_or_else(|| Error::new("the drawing lies outside the area of that CRS"))?;
+        let shape = shape.ok_or_else(outside)?;
         extent = geometry::evenly(32).fold(extent, |extent, u| extent.union_pt(shape.at(u)));
         let tolerance = flatness.map_or(TOLERANCE, |flatness| flatness / ground.length()) * shape.length();
         let mut record = Record::new(specific(&shape, tolerance));
@@ -60,17 +61,16 @@ pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<
         }
         drawing.add_entity(record);
     }
-    for (_, region) in doc.regions.iter() {
-        for ring in region.polygon.rings() {
-            let vertices = ring.iter().filter_map(|&it| link.to_map(it)).map(|it| dxf::LwPolylineVertex {
-                x: it.x,
-                y: it.y,
-                ..Default::default()
-            });
+    let regions = doc.regions.iter().map(|(_, it)| (&it.polygon, Some(it.colour)));
+    for (polygon, colour) in regions.chain(doc.unedited().flat_map(|it| &it.polygons).map(|it| (it, None))) {
+        for ring in polygon.rings() {
+            let ring: Vec<_> = ring.iter().map(|&it| link.to_map(it)).collect::<Option<_>>().ok_or_else(outside)?;
+            extent = ring.iter().fold(extent, |extent, it| extent.union_pt(Point::new(it.x, it.y)));
+            let vertices = ring.iter().map(|it| dxf::LwPolylineVertex { x: it.x, y: it.y, ..Default::default() });
             let mut outline = LwPolyline { vertices: vertices.collect(), ..LwPolyline::default() };
             outline.set_is_closed(true);
             let mut record = Record::new(EntityType::LwPolyline(outline));
-            paint(&mut record, "regions".into(), region.colour);
+            colour.into_iter().for_each(|colour| paint(&mut record, "regions".into(), colour));
             drawing.add_entity(record);
         }
     }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use clap::ValueEnum;
 use gdal::errors::GdalError;
 use gdal::spatial_ref::CoordTransform;
 use gdal::vector::{
@@ -11,10 +10,10 @@ use gdal::vector::{
 use gdal::{Dataset, DatasetOptions, DriverManager, GdalOpenFlags};
 
 use super::layers::{Content, Table};
-use super::{ExportOptions, Gis, Layer, Staged, vector};
-use crate::drawing::{Document, Field, FieldKind, Precision, Value};
+use super::{ExportOptions, Gis, Staged, wkb};
+use crate::drawing::{Field, FieldKind, Value};
 use crate::error::{Blame, Error, Result};
-use crate::geometry::{Point, Polygon};
+use crate::geometry::{Point, overlay};
 use crate::raster::library::{self, cause};
 use crate::raster::{Crs, Frame, Link};
 
@@ -36,10 +35,12 @@ impl From<Error> for Failure {
     }
 }
 
-/// Writes a drawing beside `path`, ready to be moved there, and adds to `warnings`.
+/// Writes layers beside `path`, ready to be moved there, and adds to `warnings`. Their geometry is in `frame`, save what
+/// is as it came from one of the files whose CRSs are `sources`. Empty layers are left out, unless all are.
 pub fn write(
-    doc: &Document,
+    mut tables: Vec<Table>,
     frame: &Frame,
+    sources: &[Option<Crs>],
     path: &Path,
     format: Gis,
     options: &ExportOptions,
@@ -49,8 +50,9 @@ pub fn write(
     let mut staged = Staged::new(path, options.force || adds_layers)?;
     let mut warn = |warning: &str| warnings.push(format!("{}: {warning}", path.display()));
     let crs = match (&frame.crs, &options.to_crs) {
+        (None, Some(_)) => return Err(Error::at(path, "there is no CRS to reproject from; name it with --crs")),
         (None, _) => {
-            warn("the drawing has no CRS, so coordinates are written as they are");
+            warn("there is no CRS, so coordinates are written as they are");
             None
         }
         (Some(_), asked) if format == Gis::GeoJson => {
@@ -62,16 +64,11 @@ pub fn write(
         (Some(own), asked) => Some(asked.as_ref().unwrap_or(own).clone()),
     };
 
-    let mut precision = Precision::new(doc);
-    let every_layer = options.layer.is_none() && format == Gis::GeoPackage;
-    let layers = if every_layer { Layer::value_variants() } else { &[options.layer.unwrap_or(Layer::Buildings)] };
-    let mut tables: Vec<Table> =
-        layers.iter().map(|layer| layer.table(doc, &mut precision, options.flatness)).collect();
-    if tables.iter().all(|table| table.rows.is_empty()) {
-        warn(&format!("the drawing has no {}, so the layer is empty", tables[0].name));
+    if tables.iter().all(|table| table.count == 0) {
+        warn(&format!("there are no {}, so the layer is empty", tables[0].name));
         tables.truncate(1);
     } else {
-        tables.retain(|table| !table.rows.is_empty());
+        tables.retain(|table| table.count > 0);
     }
 
     if format == Gis::Shapefile {
@@ -85,8 +82,8 @@ pub fn write(
         }
         std::fs::copy(path, staged.path()).blame(path)?;
     }
-    let writer = Writer { doc, frame, format, link: frame.link(crs.as_ref())?, crs, force: options.force };
-    let (written, said) = library::listen(|| writer.write(&staged.path(), &tables, adds_layers));
+    let writer = Writer { sources, frame, format, link: frame.link(crs.as_ref())?, crs, force: options.force };
+    let (written, said) = library::listen(|| writer.write(&staged.path(), tables, adds_layers));
     let scratch = staged.path().with_file_name("").to_string_lossy().into_owned();
     match said.failures.into_iter().next().or(written.err().map(|failure| failure.0)) {
         Some(failure) => Err(Error::at(path, format!("nothing was written: {}", failure.replace(&scratch, "")))),
@@ -98,7 +95,7 @@ pub fn write(
 }
 
 struct Writer<'a> {
-    doc: &'a Document,
+    sources: &'a [Option<Crs>],
     frame: &'a Frame,
     format: Gis,
     crs: Option<Crs>,
@@ -107,7 +104,8 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn write(&self, path: &Path, tables: &[Table], exists: bool) -> Result<(), Failure> {
+    fn write(&self, path: &Path, tables: Vec<Table>, exists: bool) -> Result<(), Failure> {
+        let counts = Vec::from_iter(tables.iter().map(|table| (table.name, table.count)));
         let driver = match self.format {
             Gis::GeoJson => "GeoJSON",
             Gis::Shapefile => "ESRI Shapefile",
@@ -128,10 +126,10 @@ impl Writer<'_> {
         };
         if self.format == Gis::GeoPackage {
             let mut transaction = dataset.start_transaction()?;
-            tables.iter().try_for_each(|table| self.write_layer(&mut transaction, table))?;
+            tables.into_iter().try_for_each(|table| self.write_layer(&mut transaction, table))?;
             transaction.commit()?;
         } else {
-            self.write_layer(&mut dataset, &tables[0])?;
+            tables.into_iter().try_for_each(|table| self.write_layer(&mut dataset, table))?;
         }
         dataset.close()?;
 
@@ -139,17 +137,17 @@ impl Writer<'_> {
         let path = if self.format == Gis::Shapefile { &path.with_extension("shp") } else { path };
         let short = || Failure("it came out incomplete; is the disk full?".into());
         let written = open(path, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|_| short())?;
-        for table in tables {
+        for (name, count) in counts {
             let mut layer =
-                if self.format == Gis::GeoPackage { written.layer_by_name(table.name) } else { written.layer(0) }?;
-            if layer.features().count() != table.rows.len() {
+                if self.format == Gis::GeoPackage { written.layer_by_name(name) } else { written.layer(0) }?;
+            if layer.features().count() != count {
                 return Err(short());
             }
         }
         Ok(())
     }
 
-    fn write_layer(&self, dataset: &mut Dataset, table: &Table) -> Result<(), Failure> {
+    fn write_layer(&self, dataset: &mut Dataset, table: Table) -> Result<(), Failure> {
         let same_name = dataset.layers().position(|layer| layer.name().eq_ignore_ascii_case(table.name));
         match same_name {
             Some(at) if self.force => dataset.delete_layer(at)?,
@@ -162,16 +160,16 @@ impl Writer<'_> {
             None => {}
         }
         let originals = self.original_transforms()?;
-        let geometries =
-            table.rows.iter().map(|(shape, _)| self.geometry(shape, &originals)).collect::<Result<Vec<_>, _>>()?;
-        let kinds = || geometries.iter().flatten().map(Geometry::geometry_type);
-        let multiple = kinds().any(|kind| gdal::vector::geometry_type_flatten(kind) == Wkb::wkbMultiPolygon);
+        let are_all = |kinds: &[u32]| table.kinds.iter().all(|it| kinds.contains(&it.0));
         let kind = match table.name {
             "curves" => Wkb::wkbLineString,
-            _ if multiple => Wkb::wkbMultiPolygon,
-            _ => Wkb::wkbPolygon,
+            _ if are_all(&[wkb::POLYGON]) => Wkb::wkbPolygon,
+            _ if are_all(&[wkb::LINE]) => Wkb::wkbLineString,
+            // With curved polygons and their collections, which are flattened.
+            _ if are_all(&[wkb::POLYGON, wkb::MULTIPOLYGON, 10, 12]) => Wkb::wkbMultiPolygon,
+            _ => Wkb::wkbUnknown,
         };
-        let (z, m) = (kinds().any(gdal::vector::geometry_type_has_z), kinds().any(gdal::vector::geometry_type_has_m));
+        let (z, m) = (table.kinds.iter().any(|it| it.1), table.kinds.iter().any(|it| it.2));
         let ty = gdal::vector::geometry_type_set_modifier(kind, z, m && self.format != Gis::GeoJson);
 
         let unused = |name: &str| {
@@ -199,14 +197,10 @@ impl Writer<'_> {
         })?;
         table.fields.iter().try_for_each(|field| self.create_field(&layer, field))?;
 
-        for ((_, values), geometry) in table.rows.iter().zip(geometries) {
+        for (content, values) in table.rows {
             let mut feature = OgrFeature::new(layer.defn())?;
-            if let Some(geometry) = geometry {
-                feature.set_geometry(if self.format == Gis::GeoJson {
-                    geometry
-                } else {
-                    vector::force(geometry, ty)?
-                })?;
+            if let Some(geometry) = self.geometry(content, &originals)? {
+                feature.set_geometry(if self.format == Gis::GeoJson { geometry } else { force(geometry, ty)? })?;
             }
             // By index, for a shapefile shortens the names.
             for (at, (value, field)) in values.iter().zip(&table.fields).enumerate() {
@@ -261,42 +255,39 @@ impl Writer<'_> {
             Some((from, to)) if from != to => Ok(Some(CoordTransform::new(&from.to_gdal()?, &to.to_gdal()?)?)),
             _ => Ok(None),
         };
-        self.doc.header.sources.iter().map(|source| transform(source.crs.as_ref())).collect()
+        self.sources.iter().map(|crs| transform(crs.as_ref())).collect()
     }
 
-    fn geometry(&self, shape: &Content, originals: &[Option<CoordTransform>]) -> Result<Option<Geometry>, Failure> {
-        let collect = |kind, parts: Vec<Result<Geometry, Failure>>| {
-            let mut whole = Geometry::empty(kind)?;
-            parts.into_iter().try_for_each(|part| Ok::<_, Failure>(whole.add_geometry(part?)?))?;
-            Ok(whole)
-        };
-        let polygon = |polygon: &Polygon| {
-            let ring = |ring: &[Point]| self.path(Wkb::wkbLinearRing, &[ring, &ring[..1]].concat());
-            collect(Wkb::wkbPolygon, polygon.rings().map(ring).collect())
-        };
-        Ok(match shape {
-            Content::Path(points) => Some(self.path(Wkb::wkbLineString, points)?),
-            Content::Area(polygons) if polygons.len() == 1 => Some(polygon(&polygons[0])?),
-            Content::Area(polygons) => Some(collect(Wkb::wkbMultiPolygon, polygons.iter().map(polygon).collect())?),
-            Content::Original(feature) => {
-                let mut geometry = feature.original.as_deref().map(vector::from_hex).transpose()?;
-                if let Some((geometry, transform)) = geometry.as_mut().zip(originals[feature.source].as_ref()) {
+    fn geometry(&self, content: Content, originals: &[Option<CoordTransform>]) -> Result<Option<Geometry>, Failure> {
+        let to_map = |point| self.link.to_map(point).map(|it| Point::new(it.x, it.y));
+        let bytes = match content {
+            Content::Path(points) => {
+                points.into_iter().map(to_map).collect::<Option<Vec<_>>>().map(|it| wkb::of_path(&it))
+            }
+            Content::Area(polygons) => overlay::mapped(&polygons, to_map).map(|it| wkb::of_polygons(&it)),
+            Content::Original(bytes, source) => {
+                let mut geometry = bytes.as_deref().map(Geometry::from_wkb).transpose()?;
+                if let Some((geometry, transform)) = geometry.as_mut().zip(originals[source].as_ref()) {
                     geometry.transform_inplace(transform)?;
                 }
-                geometry
+                return Ok(geometry);
             }
-        })
+        };
+        Ok(Some(Geometry::from_wkb(&bytes.ok_or_else(|| Failure("it lies outside the area of that CRS".into()))?)?))
     }
+}
 
-    fn path(&self, kind: Wkb::Type, points: &[Point]) -> Result<Geometry, Failure> {
-        let mut path = Geometry::empty(kind)?;
-        for &point in points {
-            let map = self
-                .link
-                .to_map(point)
-                .ok_or_else(|| Failure("the drawing lies outside the area of that CRS".into()))?;
-            path.add_point_2d((map.x, map.y));
-        }
-        Ok(path)
+/// The geometry as one of `kind`: a polygon as a multipolygon, with heights if the layer has them.
+fn force(geometry: Geometry, kind: Wkb::Type) -> Result<Geometry, Failure> {
+    if geometry.geometry_type() == kind {
+        return Ok(geometry);
     }
+    // SAFETY: the call takes over the geometry, which is given up here, and gives one back to own.
+    let bytes = unsafe {
+        let forced = gdal_sys::OGR_G_ForceTo(geometry.into_c_geometry(), kind, std::ptr::null_mut());
+        gdal_sys::OGR_G_Set3D(forced, gdal::vector::geometry_type_has_z(kind).into());
+        gdal_sys::OGR_G_SetMeasured(forced, gdal::vector::geometry_type_has_m(kind).into());
+        wkb::take(forced)
+    };
+    Ok(Geometry::from_wkb(&bytes.ok_or_else(|| Failure("a geometry cannot be converted".into()))?)?)
 }

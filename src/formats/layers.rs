@@ -1,8 +1,11 @@
 //! A drawing as the layers that a GIS expects.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
 use clap::ValueEnum;
 
-use super::{hex, ink_name};
+use super::{hex, ink_name, wkb};
 use crate::drawing::{Attributes, Cover, Document, Entity, Feature, Field, FieldKind, Item, Outline, Precision, Value};
 use crate::geometry::{Point, Polygon};
 
@@ -22,21 +25,51 @@ pub enum Layer {
     Regions,
 }
 
+#[derive(Clone)]
 pub enum Content<'a> {
-    Area(Vec<Polygon>),
+    Area(Cow<'a, [Polygon]>),
     Path(Vec<Point>),
-    /// An imported feature that has not changed.
-    Original(&'a Feature),
+    /// WKB as it came from a file, with the index of that file.
+    Original(Option<Cow<'a, [u8]>>, usize),
 }
 
+pub type Row<'a> = (Content<'a>, Vec<Option<Value>>);
+
+/// A layer, whose rows are made as they are written.
 pub struct Table<'a> {
     pub name: &'static str,
     pub fields: Vec<Field>,
-    pub rows: Vec<(Content<'a>, Vec<Option<Value>>)>,
+    pub rows: Box<dyn Iterator<Item = Row<'a>> + 'a>,
+    pub count: usize,
+    /// The kinds of geometry in it, as [`wkb::kind`] gives them.
+    pub kinds: BTreeSet<(u32, bool, bool)>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(
+        name: &'static str,
+        fields: Vec<Field>,
+        rows: impl IntoIterator<Item = Row<'a>, IntoIter: Clone + 'a>,
+    ) -> Self {
+        let (rows, mut count) = (rows.into_iter(), 0);
+        let kinds = rows.clone().inspect(|_| count += 1).filter_map(|(content, _)| match content {
+            Content::Area(parts) => {
+                Some((if parts.len() == 1 { wkb::POLYGON } else { wkb::MULTIPOLYGON }, false, false))
+            }
+            Content::Path(_) => Some((wkb::LINE, false, false)),
+            Content::Original(bytes, _) => bytes.map(|it| wkb::kind(&it)),
+        });
+        let kinds = kinds.collect();
+        Self { name, fields, rows: Box::new(rows), count, kinds }
+    }
+}
+
+fn original<'a>(feature: &Feature) -> Content<'a> {
+    Content::Original(feature.original.as_deref().map(|hex| wkb::from_hex(hex).into()), feature.source)
 }
 
 /// To a tenth of a millimetre: more digits would be noise.
-fn measure(value: f64) -> Value {
+pub fn measure(value: f64) -> Value {
     let scale = if value.abs() < 0.01 { 1e12 } else { 1e4 };
     Value::Real((value * scale).round() / scale)
 }
@@ -45,7 +78,7 @@ fn id(number: u32) -> Option<Value> {
     Some(Value::Integer(number.into()))
 }
 
-fn fields(columns: &[(&str, FieldKind)]) -> Vec<Field> {
+pub fn fields(columns: &[(&str, FieldKind)]) -> Vec<Field> {
     columns.iter().map(|&(name, kind)| Field { name: name.into(), kind }).collect()
 }
 
@@ -63,24 +96,28 @@ fn measures(doc: &Document, outline: &Outline, precision: &mut Precision) -> [Op
 }
 
 fn area<'a>(doc: &Document, outline: Outline, flatness: Option<f64>) -> Content<'a> {
-    Content::Area(flatness.map(|flatness| doc.flattened(&outline, flatness)).unwrap_or(outline.polygons))
+    Content::Area(flatness.map(|flatness| doc.flattened(&outline, flatness)).unwrap_or(outline.polygons).into())
 }
 
 impl Layer {
+    pub(crate) fn name(self) -> &'static str {
+        ["buildings", "planes", "faces", "curves", "regions"][self as usize]
+    }
+
     pub(crate) fn table<'a>(self, doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
         match self {
             Self::Buildings => buildings(doc, precision, flatness),
-            Self::Planes => faces(doc, precision, flatness, "planes", &[Cover::Roof]),
-            Self::Faces => faces(doc, precision, flatness, "faces", &[Cover::Roof, Cover::Courtyard]),
+            Self::Planes => faces(doc, precision, flatness, self.name(), &[Cover::Roof]),
+            Self::Faces => faces(doc, precision, flatness, self.name(), &[Cover::Roof, Cover::Courtyard]),
             Self::Regions => {
                 let rows = doc.regions.iter().map(|(number, it)| {
                     (
-                        Content::Area(vec![it.polygon.clone()]),
+                        Content::Area(vec![it.polygon.clone()].into()),
                         vec![id(number.0), Some(Value::Text(hex(it.colour))), Some(measure(it.polygon.area()))],
                     )
                 });
                 let columns = [("id", FieldKind::Integer), ("color", FieldKind::Text), MEASURES[0]];
-                Table { name: "regions", fields: fields(&columns), rows: rows.collect() }
+                Table::new("regions", fields(&columns), Vec::from_iter(rows))
             }
             Self::Curves => curves(doc, precision, flatness),
         }
@@ -105,10 +142,7 @@ fn buildings<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<
             let feature = &doc.features[feature];
             let outline = Outline { polygons: feature.polygons.clone(), sides: Vec::new() };
             let [size, perimeter, ..] = measures(doc, &outline, precision);
-            (
-                Content::Original(feature),
-                [vec![None, None, size, perimeter, None, None], values(&feature.attributes)].concat(),
-            )
+            (original(feature), [vec![None, None, size, perimeter, None, None], values(&feature.attributes)].concat())
         }
         Item::Building(number) => {
             let (building, outline) = (&doc.buildings[number], doc.footprint(number));
@@ -121,10 +155,10 @@ fn buildings<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<
             .concat();
             let unchanged =
                 building.feature.map(|feature| &*doc.features[feature]).filter(|feature| feature.matches(&outline));
-            (unchanged.map_or(area(doc, outline, flatness), Content::Original), row)
+            (unchanged.map_or(area(doc, outline, flatness), original), row)
         }
     });
-    Table { name: "buildings", fields: columns, rows: rows.collect() }
+    Table::new("buildings", columns, Vec::from_iter(rows))
 }
 
 fn faces<'a>(
@@ -143,7 +177,7 @@ fn faces<'a>(
     });
     let mut columns = [&[("id", FieldKind::Integer), ("building", FieldKind::Integer)], &MEASURES[..]].concat();
     columns.extend(is_scanned.then_some(("color", FieldKind::Text)));
-    Table { name, fields: fields(&columns), rows: rows.collect() }
+    Table::new(name, fields(&columns), Vec::from_iter(rows))
 }
 
 fn curves<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
@@ -187,5 +221,5 @@ fn curves<'a>(doc: &'a Document, precision: &mut Precision, flatness: Option<f64
             ("dashed", FieldKind::Boolean),
         ]);
     }
-    Table { name: "curves", fields: fields(&columns), rows: rows.collect() }
+    Table::new("curves", fields(&columns), Vec::from_iter(rows))
 }

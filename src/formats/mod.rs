@@ -3,7 +3,9 @@
 mod cad;
 pub mod control;
 pub mod delimited;
+pub mod differences;
 mod gis;
+mod html;
 mod layers;
 mod plot;
 mod polylines;
@@ -14,15 +16,19 @@ mod strokes;
 mod svg;
 mod text;
 pub mod vector;
+pub mod wkb;
 
 use std::path::Path;
 
+use clap::ValueEnum;
+
+pub use differences::Compared;
 pub use layers::Layer;
 pub use polylines::Polylines;
 pub use staging::Staged;
 pub use strokes::Stroke;
 
-use crate::drawing::{Document, Pen, Role};
+use crate::drawing::{Document, Pen, Precision};
 use crate::error::{Blame, Error, Result};
 use crate::raster::{Crs, Frame};
 use plot::Plot;
@@ -98,19 +104,22 @@ pub fn write(
     }
     let plot = || Plot::new(doc, frame, options.flatness);
     let bytes = match Format::of(path)? {
-        Format::Gis(format) => return gis::write(doc, frame, path, format, options, warnings),
+        Format::Gis(format) => {
+            let (every_layer, mut precision) =
+                (options.layer.is_none() && format == Gis::GeoPackage, Precision::new(doc));
+            let layers =
+                if every_layer { Layer::value_variants() } else { &[options.layer.unwrap_or(Layer::Buildings)] };
+            let tables = layers.iter().map(|layer| layer.table(doc, &mut precision, options.flatness)).collect();
+            let sources = Vec::from_iter(doc.header.sources.iter().map(|source| source.crs.clone()));
+            return gis::write(tables, frame, &sources, path, format, options, warnings);
+        }
         Format::Dxf => cad::write(doc, frame, options.to_crs.as_ref().or(frame.crs.as_ref()), options.flatness),
         Format::Svg => plot().map(|plot| svg::write(&plot).into_bytes()),
         Format::Pdf => plot().map(|plot| print::pdf(&plot)),
         Format::Eps => plot().map(|plot| print::eps(&plot).into_bytes()),
         Format::Project => Err(Error::new("that is a project's name")),
     };
-    if doc.feature_index.bounds().is_some() && doc.features.iter().any(|(_, it)| it.role == Role::Editable) {
-        warnings.push(format!("{}: imported features that were never edited are left out", path.display()));
-    }
-    let staged = Staged::new(path, options.force)?;
-    std::fs::write(staged.path(), bytes.blame(path)?).blame(path)?;
-    Ok(staged)
+    Staged::with(path, options.force, &bytes.blame(path)?)
 }
 
 /// As in HTML.

@@ -51,6 +51,7 @@ impl Plot {
         entities.retain(|&entity| !doc.is_auxiliary(entity));
         let drawn = entities.iter().map(|&entity| doc.flat(entity).bounds);
         let drawn = drawn
+            .chain(doc.unedited().filter(|it| !it.polygons.is_empty()).map(|it| it.bounds()))
             .chain(doc.regions.iter().map(|(_, it)| bounds(it.polygon.outer.iter().copied())))
             .reduce(|a, b| a.union(b));
         let drawn = drawn.unwrap_or(bounds([Point::ZERO, Point::new(100.0, 100.0)]));
@@ -69,15 +70,15 @@ impl Plot {
         };
         let (margin, stretch) = (MARGIN_POINTS / points_per_unit, to_page.determinant().abs().sqrt());
         let mut sheets: Vec<Sheet> = Vec::new();
-        for entity in entities {
-            let pen = doc.pen(entity);
+        let imported = doc.unedited().flat_map(|it| it.edges()).map(|side| (Shape::Line(side), None));
+        for (shape, pen) in entities.into_iter().map(|it| (doc.shape(it), doc.pen(it))).chain(imported) {
             let name = pen.map_or("drawing".into(), ink_name);
             let at = sheets.iter().position(|sheet| sheet.name == name).unwrap_or_else(|| {
                 sheets.push(Sheet { name, colour: pen.map_or([0; 3], |pen| pen.colour), figures: Vec::new() });
                 sheets.len() - 1
             });
             sheets[at].figures.push(Figure {
-                shape: doc.shape(entity).transformed(to_page),
+                shape: shape.transformed(to_page),
                 width: pen.map_or(PEN_POINTS / points_per_unit, |pen| pen.width * stretch),
                 dash: pen.and_then(|pen| pen.dash).map(|it| it.map(|length| length * stretch)),
             });

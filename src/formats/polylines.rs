@@ -26,7 +26,7 @@ impl Polylines {
             return Ok(Self { crs: None, paths: table(path)?, scattered: false, warnings: Vec::new() });
         }
         let file = VectorFile::read(path)?;
-        let (points, paths): (Vec<_>, Vec<_>) = file.paths().into_iter().partition(|path| path.len() == 1);
+        let (points, paths): (Vec<_>, Vec<_>) = file.paths()?.into_iter().partition(|path| path.len() == 1);
         let (scattered, mut warnings) = (paths.is_empty(), file.warnings);
         if !scattered && !points.is_empty() {
             warnings.push(format!("its {} single points are left out", points.len()));

@@ -34,6 +34,13 @@ impl Staged {
         Ok(Self { folder, target, outdated: Vec::new() })
     }
 
+    /// One that holds `bytes`.
+    pub fn with(target: &Path, replace: bool, bytes: &[u8]) -> Result<Self> {
+        let staged = Self::new(target, replace)?;
+        fs::write(staged.path(), bytes).blame(target)?;
+        Ok(staged)
+    }
+
     /// Where to write. Whatever else is written beside it is moved too.
     pub fn path(&self) -> PathBuf {
         self.folder.path().join(self.target.file_name().unwrap_or_default())

@@ -1,19 +1,21 @@
 //! Reading vector files through GDAL.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use gdal::errors::GdalError;
-use gdal::vector::{FieldValue, Geometry, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wkb, geometry_type_flatten};
+use gdal::vector::{FieldValue, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wkb, geometry_type_flatten};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
-use super::{extension, text};
-use crate::drawing::{Attributes, Feature, Field, FieldKind, Role, Value};
+use super::layers::{Content, Table};
+use super::wkb::{self, Parts};
+use super::{ExportOptions, Gis, Layer, Staged, extension, gis, text};
+use crate::drawing::{Feature, Field, FieldKind, Role, Value};
 use crate::error::{Blame, Error, Result};
-use crate::geometry::{MapPoint, Point, Polygon};
+use crate::geometry::{MapPoint, Point, Polygon, bounds, overlay};
 use crate::raster::library::{self, cause};
-use crate::raster::{Crs, Link};
+use crate::raster::{Crs, Frame, Link, mask};
 
+/// What a mask may be saved as.
+const MASKS: [&str; 6] = ["tif", "tiff", "png", "vrt", "img", "asc"];
 const EXTENSIONS: [&str; 8] = ["geojson", "json", "shp", "zip", "gpkg", "fgb", "kml", "gml"];
 
 /// Whether a file is named like a vector file.
@@ -29,17 +31,39 @@ pub struct VectorFile {
     pub crs: Option<Crs>,
     pub fields: Vec<Field>,
     pub warnings: Vec<String>,
-    rows: Vec<(Option<Geometry>, Attributes)>,
+    pub rows: Vec<Row>,
+}
+
+pub struct Row {
+    /// As WKB.
+    pub geometry: Option<Box<[u8]>>,
+    /// One for each field.
+    pub values: Vec<Option<Value>>,
 }
 
 impl VectorFile {
     /// Reads the layer called `buildings`, or else the first with polygons, or else the first.
     pub fn read(path: &Path) -> Result<Self> {
+        Self::read_fields(path, &|_| true)
+    }
+
+    /// The same, or the areas of a mask.
+    pub fn read_areas(path: &Path) -> Result<Self> {
+        if !MASKS.contains(&extension(path).as_str()) {
+            return Self::read(path);
+        }
+        let raster = crate::raster::Raster::open(&crate::raster::Address::new(path), None, None)?;
+        let (file, _) = library::listen(|| Self::of_dataset(path, &mask::areas(&raster).blame(path)?, &|_| true));
+        file
+    }
+
+    /// With only the fields whose names are `wanted`.
+    pub fn read_fields(path: &Path, wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
         std::fs::File::open(path).blame(path)?;
-        let (file, said) = library::listen(|| match Self::read_layer(path, &[])? {
+        let (file, said) = library::listen(|| match Self::read_layer(path, &[], wanted)? {
             // An old shapefile need not say what its text is in. If that is not UTF-8, it is most likely this.
             file if file.driver == "ESRI Shapefile" && file.has_garbled_text() => {
-                let mut file = Self::read_layer(path, &["ENCODING=CP1252"])?;
+                let mut file = Self::read_layer(path, &["ENCODING=CP1252"], wanted)?;
                 file.warnings.push("its text is not UTF-8 and was read as Windows-1252; if accents look wrong, name the code page in a .cpg file beside it".into());
                 Ok(file)
             }
@@ -57,12 +81,12 @@ impl VectorFile {
         let texts = self
             .rows
             .iter()
-            .flat_map(|row| row.1.values())
+            .flat_map(|row| row.values.iter().flatten())
             .filter_map(|value| if let Value::Text(text) = value { Some(text) } else { None });
         texts.chain(self.fields.iter().map(|field| &field.name)).any(|text| text.contains(char::REPLACEMENT_CHARACTER))
     }
 
-    fn read_layer(path: &Path, options: &[&str]) -> Result<Self> {
+    fn read_layer(path: &Path, options: &[&str], wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
         let copy = tempfile::tempdir().blame(path)?;
         let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
         let dataset = Dataset::open_ex(
@@ -73,6 +97,10 @@ impl VectorFile {
             true => Error::at(path, "this is not a vector file that GDAL reads, or it is cut off"),
             false => Error::at(path, format!("the file is damaged or cut off ({cause})")),
         })?;
+        Self::of_dataset(path, &dataset, wanted)
+    }
+
+    fn of_dataset(path: &Path, dataset: &Dataset, wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
         let has_areas = |kind| matches!(geometry_type_flatten(kind), Wkb::wkbPolygon | Wkb::wkbMultiPolygon);
         let rank =
             |layer: &gdal::vector::Layer| (layer.name() != "buildings", !has_areas(layer.defn().geometry_type()));
@@ -81,7 +109,8 @@ impl VectorFile {
         let warnings = (dataset.layer_count() > 1)
             .then(|| format!("of its {} layers, “{}” was read", dataset.layer_count(), layer.name()));
 
-        let fields: Vec<Field> = (layer.defn().fields().enumerate())
+        let (columns, fields): (Vec<usize>, Vec<Field>) = (layer.defn().fields().enumerate())
+            .filter(|(_, field)| wanted(&field.name()))
             .map(|(at, field)| {
                 // SAFETY: the layer is live and `at` counts its fields.
                 let subtype = unsafe {
@@ -95,24 +124,23 @@ impl VectorFile {
                     OGRFieldType::OFTDateTime => FieldKind::DateTime,
                     _ => FieldKind::Text,
                 };
-                Field { name: field.name(), kind }
+                (at, Field { name: field.name(), kind })
             })
-            .collect();
-        let rows = layer.features().map(|feature| {
-            let values = fields
-                .iter()
-                .enumerate()
-                .filter_map(|(at, field)| Some((field.name.clone(), value(&feature, at, field.kind)?)));
-            (feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty()).cloned(), values.collect())
-        });
-        let rows: Vec<(Option<Geometry>, Attributes)> = rows.collect();
-
+            .unzip();
         // GDAL takes any GeoJSON for WGS 84, also one in pixels or metres.
-        let in_degrees = rows
-            .iter()
-            .flat_map(|row| &row.0)
-            .map(Geometry::envelope)
-            .all(|it| it.MaxX.max(-it.MinX) <= 360.0 && it.MaxY.max(-it.MinY) <= 90.0);
+        let mut in_degrees = true;
+        let rows = layer.features().map(|feature| {
+            let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
+            in_degrees = in_degrees
+                && geometry
+                    .map(|it| it.envelope())
+                    .is_none_or(|it| it.MaxX.max(-it.MinX) <= 360.0 && it.MaxY.max(-it.MinY) <= 90.0 + 1e-6);
+            Ok(Row {
+                geometry: geometry.map(|it| it.iso_wkb()).transpose().map_err(cause).blame(path)?.map(Into::into),
+                values: columns.iter().zip(&fields).map(|(&at, field)| value(&feature, at, field.kind)).collect(),
+            })
+        });
+        let rows: Vec<Row> = rows.collect::<Result<_>>()?;
         let crs =
             layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic());
         Ok(Self {
@@ -130,49 +158,96 @@ impl VectorFile {
         self.rows.len()
     }
 
+    /// The geometry of `row`, whose index is `at`.
+    pub fn parts(&self, at: usize, row: &Row) -> Result<Parts> {
+        let parts = row.geometry.as_deref().map_or(Some(Parts::default()), wkb::read);
+        parts.ok_or_else(|| Error::at(&self.path, format!("feature {} has a coordinate that is not a number", at + 1)))
+    }
+
     /// The middle of the first geometry.
     pub fn place(&self) -> Option<MapPoint> {
-        let envelope = self.rows.iter().find_map(|row| row.0.as_ref())?.envelope();
-        Some(MapPoint { x: envelope.MinX.midpoint(envelope.MaxX), y: envelope.MinY.midpoint(envelope.MaxY) })
+        let Parts { polygons, paths } = self.rows.iter().find_map(|row| wkb::read(row.geometry.as_deref()?))?;
+        let Point { x, y } = overlay::extent(&polygons).union(bounds(paths.concat())).center();
+        Some(MapPoint { x, y })
     }
 
     /// Every line and ring, and every point as a path of one.
-    pub fn paths(&self) -> Vec<Vec<MapPoint>> {
-        fn add(geometry: &Geometry, paths: &mut Vec<Vec<MapPoint>>) {
-            let mut points = Vec::new();
-            match geometry_type_flatten(geometry.geometry_type()) {
-                Wkb::wkbPoint | Wkb::wkbLineString => _ = geometry.get_points(&mut points),
-                _ => (0..geometry.geometry_count()).for_each(|at| add(&geometry.get_geometry(at), paths)),
-            }
-            paths.extend((!points.is_empty()).then(|| points.into_iter().map(|(x, y, _)| MapPoint { x, y }).collect()));
+    pub fn paths(&self) -> Result<Vec<Vec<MapPoint>>> {
+        let mut all = Vec::new();
+        for (at, row) in self.rows.iter().enumerate() {
+            let Parts { polygons, paths } = self.parts(at, row)?;
+            let paths = polygons.iter().flat_map(Polygon::rings).map(closed).chain(paths);
+            all.extend(paths.map(|path| path.into_iter().map(|Point { x, y }| MapPoint { x, y }).collect()));
         }
-        let mut paths = Vec::new();
-        self.rows.iter().flat_map(|row| &row.0).for_each(|geometry| add(&linear(geometry), &mut paths));
-        paths
+        Ok(all)
     }
 
     /// The features on the ground, each with its original beside it.
     pub fn features(&self, link: &Link) -> Result<Vec<Feature>> {
-        let features = self.rows.iter().enumerate().map(|(at, (geometry, attributes))| {
-            let original = geometry.as_ref().map(to_hex).transpose().map_err(cause).blame(&self.path)?;
-            let mut feature = Feature {
+        let features = self.rows.iter().enumerate().map(|(at, row)| {
+            let Parts { mut polygons, mut paths } = self.parts(at, row)?;
+            for path in polygons.iter_mut().flat_map(Polygon::rings_mut).chain(&mut paths) {
+                let placed =
+                    path.iter().map(|&Point { x, y }| link.to_ground(MapPoint { x, y })).collect::<Option<_>>();
+                *path = placed.ok_or_else(|| {
+                    Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", at + 1))
+                })?;
+                path.dedup();
+            }
+            polygons.iter_mut().for_each(|it| it.holes.retain(|hole| hole.len() > 2));
+            let values = self.fields.iter().zip(&row.values);
+            Ok(Feature {
                 source: 0,
                 role: Role::Reference,
-                polygons: Vec::new(),
-                paths: Vec::new(),
-                attributes: attributes.clone(),
-                original,
-            };
-            let placed =
-                geometry.as_ref().is_none_or(|geometry| gather(&linear(geometry), link, &mut feature).is_some());
-            if placed {
-                Ok(feature)
-            } else {
-                Err(Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", at + 1)))
-            }
+                polygons: polygons.into_iter().filter(|it| it.outer.len() > 2).map(Polygon::oriented).collect(),
+                paths: paths.into_iter().filter(|it| it.len() > 1).collect(),
+                attributes: values.filter_map(|(field, value)| Some((field.name.clone(), value.clone()?))).collect(),
+                original: row.geometry.as_deref().map(wkb::to_hex),
+            })
         });
         features.collect()
     }
+
+    /// Gives the index of a new field without values. The user's fields keep their names, and this one gives way.
+    pub fn add_field(&mut self, mut field: Field) -> usize {
+        while self.fields.iter().any(|own| own.name.eq_ignore_ascii_case(&field.name)) {
+            field.name.insert_str(0, "e_");
+        }
+        self.fields.push(field);
+        self.rows.iter_mut().for_each(|row| row.values.push(None));
+        self.fields.len() - 1
+    }
+
+    /// Writes it beside `path`. As the layer `curves`, it is its rings.
+    pub fn stage(
+        &self,
+        path: &Path,
+        format: Gis,
+        options: &ExportOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Staged> {
+        let (layer, fields) = (options.layer.unwrap_or(Layer::Buildings), self.fields.clone());
+        let table = if layer == Layer::Curves {
+            let rings = self.rows.iter().flat_map(|row| {
+                let polygons = row.geometry.as_deref().and_then(wkb::read).unwrap_or_default().polygons;
+                Vec::from_iter(
+                    polygons.iter().flat_map(Polygon::rings).map(|it| (Content::Path(closed(it)), row.values.clone())),
+                )
+            });
+            Table::new(layer.name(), fields, rings)
+        } else {
+            let rows = self
+                .rows
+                .iter()
+                .map(|row| (Content::Original(row.geometry.as_deref().map(Into::into), 0), row.values.clone()));
+            Table::new(layer.name(), fields, rows)
+        };
+        gis::write(vec![table], &Frame::plain(self.crs.clone()), &[None], path, format, options, warnings)
+    }
+}
+
+fn closed(ring: &[Point]) -> Vec<Point> {
+    [ring, &ring[..1]].concat()
 }
 
 /// The name under which GDAL can read a file. Where it cannot as it is, a mended copy is made in `scratch`.
@@ -236,87 +311,9 @@ fn value(feature: &gdal::vector::Feature, at: usize, kind: FieldKind) -> Option<
     })
 }
 
-/// Adds the polygons and lines of a geometry to a feature. None if some point has no place on the ground.
-fn gather(geometry: &Geometry, link: &Link, feature: &mut Feature) -> Option<()> {
-    let path = |geometry: &Geometry| {
-        let mut points = Vec::new();
-        geometry.get_points(&mut points);
-        let mut path: Vec<Point> =
-            points.into_iter().map(|(x, y, _)| link.to_ground(MapPoint { x, y })).collect::<Option<_>>()?;
-        path.dedup();
-        Some(path)
-    };
-    let parts = (0..geometry.geometry_count()).map(|at| geometry.get_geometry(at));
-    match geometry_type_flatten(geometry.geometry_type()) {
-        Wkb::wkbLineString => feature.paths.push(path(geometry)?),
-        Wkb::wkbPolygon => {
-            let mut rings = parts.map(|part| path(&part)).collect::<Option<Vec<_>>>()?;
-            rings.iter_mut().filter(|ring| ring.first() == ring.last()).for_each(|ring| _ = ring.pop());
-            let mut rings = rings.into_iter();
-            if let Some(outer) = rings.next().filter(|outer| outer.len() > 2) {
-                feature
-                    .polygons
-                    .push(Polygon { outer, holes: rings.filter(|hole| hole.len() > 2).collect() }.oriented());
-            }
-        }
-        _ => parts.into_iter().try_for_each(|part| gather(&part, link, feature))?,
-    }
-    Some(())
-}
-
-/// The geometry with its arcs, if it has any, turned into short lines.
-fn linear(geometry: &Geometry) -> Geometry {
-    // SAFETY: the call only reads the live geometry, and gives a new one to own.
-    let made = unsafe { take(gdal_sys::OGR_G_GetLinearGeometry(geometry.c_geometry(), 0.0, std::ptr::null_mut())) };
-    made.unwrap_or_else(|_| geometry.clone())
-}
-
-/// The geometry as one of `kind`: a polygon as a multipolygon, with heights if the layer has them.
-pub fn force(geometry: Geometry, kind: Wkb::Type) -> Result<Geometry, GdalError> {
-    if geometry.geometry_type() == kind {
-        return Ok(geometry);
-    }
-    // SAFETY: the call takes over the geometry, which is given up here, and gives one back to own.
-    unsafe {
-        let forced = gdal_sys::OGR_G_ForceTo(geometry.into_c_geometry(), kind, std::ptr::null_mut());
-        gdal_sys::OGR_G_Set3D(forced, gdal::vector::geometry_type_has_z(kind).into());
-        gdal_sys::OGR_G_SetMeasured(forced, gdal::vector::geometry_type_has_m(kind).into());
-        take(forced)
-    }
-}
-
-/// # Safety
-/// `handle` must be null, or a geometry that nothing else owns.
-unsafe fn take(handle: gdal_sys::OGRGeometryH) -> Result<Geometry, GdalError> {
-    if handle.is_null() {
-        return Err(GdalError::BadArgument("the geometry cannot be converted".into()));
-    }
-    // The wrapper cannot be made round a handle, so the geometry crosses over as WKB.
-    // SAFETY: the buffer has the size that GDAL asks for, and the caller gives up the handle.
-    let wkb = unsafe {
-        let mut wkb = vec![0; gdal_sys::OGR_G_WkbSize(handle) as usize];
-        gdal_sys::OGR_G_ExportToIsoWkb(handle, gdal_sys::OGRwkbByteOrder::wkbNDR, wkb.as_mut_ptr());
-        gdal_sys::OGR_G_DestroyGeometry(handle);
-        wkb
-    };
-    Geometry::from_wkb(&wkb)
-}
-
-fn to_hex(geometry: &Geometry) -> Result<String, GdalError> {
-    let mut hex = String::new();
-    geometry.iso_wkb()?.iter().for_each(|byte| _ = write!(hex, "{byte:02x}"));
-    Ok(hex)
-}
-
-pub fn from_hex(hex: &str) -> Result<Geometry, GdalError> {
-    let bytes =
-        (0..hex.len() / 2).map(|at| hex.get(2 * at..2 * at + 2).and_then(|byte| u8::from_str_radix(byte, 16).ok()));
-    Geometry::from_wkb(&bytes.collect::<Option<Vec<u8>>>().unwrap_or_default())
-}
-
 #[cfg(test)]
 mod tests {
-    use gdal::vector::LayerOptions;
+    use gdal::vector::{Geometry, LayerOptions};
 
     use super::*;
 
@@ -344,8 +341,8 @@ mod tests {
         ["cpg", "shx"].into_iter().for_each(|lost| std::fs::remove_file(path.with_extension(lost)).unwrap());
 
         let file = VectorFile::read(&path).unwrap();
-        assert_eq!(Vec::from_iter(file.rows.iter().map(|row| row.0.is_some())), [true, false]);
-        assert_eq!(file.rows[1].1["name"], Value::Text("Müller, 5 €".into()));
+        assert_eq!(Vec::from_iter(file.rows.iter().map(|row| row.geometry.is_some())), [true, false]);
+        assert_eq!(file.rows[1].values, [Some(Value::Text("Müller, 5 €".into()))]);
         assert!(file.warnings[0].contains("Windows-1252") && !path.with_extension("shx").exists());
     }
 }

@@ -30,6 +30,11 @@ impl GeoTransform {
         Self::new(Affine::new([xx, yx, xy, yy, x0, y0]))
     }
 
+    pub fn to_gdal(self) -> [f64; 6] {
+        let [xx, yx, xy, yy, x0, y0] = self.0.as_coeffs();
+        [x0, xx, xy, y0, yx, yy]
+    }
+
     pub fn new(affine: Affine) -> Option<Self> {
         (affine.is_finite() && affine.inverse().is_finite()).then_some(Self(affine))
     }

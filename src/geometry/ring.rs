@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Axis, Segment};
 
-pub fn sides(ring: &[Point]) -> impl Iterator<Item = Segment> + '_ {
+pub fn sides(ring: &[Point]) -> impl Iterator<Item = Segment> + Clone + '_ {
     ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b))
 }
 
@@ -55,7 +55,7 @@ impl Polygon {
 
     /// With each ring turned the way that it should run.
     pub fn oriented(mut self) -> Self {
-        for (at, ring) in std::iter::once(&mut self.outer).chain(&mut self.holes).enumerate() {
+        for (at, ring) in self.rings_mut().enumerate() {
             if (area(ring) > 0.0) != (at == 0) {
                 ring.reverse();
             }
@@ -66,6 +66,10 @@ impl Polygon {
     /// The outer ring, then the holes.
     pub fn rings(&self) -> impl Iterator<Item = &[Point]> {
         std::iter::once(&self.outer).chain(&self.holes).map(Vec::as_slice)
+    }
+
+    pub fn rings_mut(&mut self) -> impl Iterator<Item = &mut Vec<Point>> {
+        std::iter::once(&mut self.outer).chain(&mut self.holes)
     }
 
     pub fn area(&self) -> f64 {

@@ -3,6 +3,7 @@
 //! A line is tested against a whole class, whose pooled direction is far better known than any one member's.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::LazyLock;
 
 use super::{Hypothesis, Kind, Settings};
 use crate::geometry::Segment;
@@ -85,7 +86,7 @@ pub fn hypotheses(network: &Network, subjects: &[Subject], settings: &Settings) 
                 if misfit * misfit < 2.0 * settings.significance.one * (variance + SQUARE_SLACK.powi(2))
                     && let Some(relation) = plainest(network, a, b, eighths as u8, settings)
                 {
-                    let hypothesis = hypothesis(relation, a, b);
+                    let hypothesis = hypothesis(relation, [a.has_wall(), b.has_wall()]);
                     ranked.push((hypothesis.odds(misfit, variance), hypothesis));
                 }
             }
@@ -95,14 +96,29 @@ pub fn hypotheses(network: &Network, subjects: &[Subject], settings: &Settings) 
     ranked.into_iter().map(|(_, hypothesis)| hypothesis).collect()
 }
 
-fn hypothesis(relation: Relation, a: &Class, b: &Class) -> Hypothesis {
-    let (odds, slack, doubtful) = match (Kind::of(relation), a.has_wall(), b.has_wall()) {
+/// `walls` says of either class whether it has a wall.
+fn hypothesis(relation: Relation, walls: [bool; 2]) -> Hypothesis {
+    let (odds, slack, doubtful) = match (Kind::of(relation), walls[0], walls[1]) {
         (Kind::Diagonal, ..) => (DIAGONAL_ODDS, 0.0, true),
         (_, true, true) => (SQUARE_ODDS, SQUARE_SLACK, false),
         (_, false, false) => (HIP_ODDS, 0.0, true),
         _ => (RIDGE_ODDS, 0.0, true),
     };
     Hypothesis { relation, slack: slack * slack, prior: odds * FRAC_PI_2, doubtful }
+}
+
+/// The test for two classes of walls that are `turn` apart, with `variance`, where there is no drawing to ask. Gives the
+/// log odds of the likeliest relation that passes, and its eighths of a turn.
+pub fn between_walls(turn: f64, variance: f64) -> Option<(f64, u8)> {
+    static SETTINGS: LazyLock<Settings> = LazyLock::new(|| Settings { over_imagery: true, ..Settings::default() });
+    let turn = turn.rem_euclid(PI);
+    let passed = [0.0, 1.0].into_iter().filter_map(|above| {
+        let eighths = (turn / EIGHTH_TURN).floor() + above;
+        let (misfit, eighths) = (turn - eighths * EIGHTH_TURN, eighths as u8 % 4);
+        let hypothesis = hypothesis(Relation::Angle { lines: [LineId(0), LineId(1)], eighths }, [true; 2]);
+        hypothesis.passes(misfit, variance, &SETTINGS).then(|| (hypothesis.odds(misfit, variance), eighths))
+    });
+    passed.max_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 /// That a sketched line follows an axis of the sheet, or of an isometric view.

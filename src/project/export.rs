@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Project;
-use crate::error::{Blame, Error, Result};
+use crate::error::{Error, Result};
 use crate::formats::report::Report;
 use crate::formats::{self, ExportOptions, Format, Staged};
 use crate::geometry::Point;
@@ -34,8 +34,6 @@ impl Project {
     }
 
     pub(crate) fn stage_report(&self, path: &Path, force: bool) -> Result<Staged> {
-        let staged = Staged::new(path, force)?;
-        std::fs::write(staged.path(), self.report()?).blame(path)?;
-        Ok(staged)
+        Staged::with(path, force, self.report()?.as_bytes())
     }
 }

@@ -1,10 +1,12 @@
 //! A drawing together with its imagery, its place on earth, and its file.
 
+mod comparing;
 mod export;
 mod imagery;
 mod persistence;
 mod recognizing;
 pub mod recovery;
+mod regularizing;
 mod store;
 mod vectorizing;
 
@@ -13,7 +15,9 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+pub use comparing::{Acquisition, CompareOptions, Interest, compare};
 pub use imagery::ImageLayer;
+pub use regularizing::{RegularizeOptions, regularize, stage_layer};
 pub use vectorizing::{ScanOptions, Vectorized};
 
 use crate::drawing::{self, Drawing, Gesture, Part, Record, Source};
@@ -219,8 +223,11 @@ impl Project {
 
     /// Adds the features of a vector file, for strokes to snap to or for editing. Gives their number.
     pub(crate) fn import(&mut self, path: &Path, reference: bool) -> Result<usize> {
-        let file = VectorFile::read(path)?;
-        let mut warnings = file.warnings.clone();
+        self.import_file(&VectorFile::read(path)?, reference)
+    }
+
+    fn import_file(&mut self, file: &VectorFile, reference: bool) -> Result<usize> {
+        let (path, mut warnings) = (file.path.as_path(), file.warnings.clone());
         let place = file.place().ok_or_else(|| Error::at(path, "the layer has no geometry"))?;
         let features = file.features(&self.take_in(path, file.crs.as_ref(), place, &mut warnings)?)?;
         if features.iter().all(|feature| feature.edges().next().is_none()) {

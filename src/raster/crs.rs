@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::library;
 use crate::error::{Error, Result};
-use crate::geometry::MapPoint;
+use crate::geometry::{MapPoint, Point};
 
 /// A coordinate reference system. Parse one from an authority code (`EPSG:25832`), WKT or a PROJ string.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,9 +75,27 @@ impl Reprojection {
     /// Where either side has no CRS, coordinates are taken as they are.
     pub fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
         let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) else { return Ok(Self(None)) };
-        let transform = CoordTransform::new(&from.to_gdal()?, &to.to_gdal()?);
+
         let unrelated = |_| Error::new(format!("no way is known from {} to {}", from.name(), to.name()));
-        Ok(Self(Some(transform.map_err(unrelated)?)))
+        Self::between(&from.to_gdal()?, &to.to_gdal()?).map_err(unrelated)
+    }
+
+    pub(super) fn between(from: &SpatialRef, to: &SpatialRef) -> gdal::errors::Result<Self> {
+        CoordTransform::new(from, to).map(Some).map(Self)
+    }
+
+    /// Many times faster than one by one. A point that one of the systems does not cover comes out not finite.
+    pub(crate) fn apply_all(&self, points: &mut [Point]) {
+        let Some(transform) = &self.0 else { return };
+        for points in points.chunks_mut(4096) {
+            let (mut x, mut y): (Vec<f64>, Vec<f64>) = points.iter().map(|it| (it.x, it.y)).unzip();
+            let is_whole = transform.transform_coords(&mut x, &mut y, &mut []).is_ok();
+            for (point, moved) in points.iter_mut().zip(x.into_iter().zip(y)) {
+                let alone =
+                    || self.apply(MapPoint { x: point.x, y: point.y }).map_or((f64::NAN, f64::NAN), |it| (it.x, it.y));
+                *point = if is_whole { moved } else { alone() }.into();
+            }
+        }
     }
 
     /// None for a point that one of the systems does not cover.

@@ -81,6 +81,11 @@ impl Frame {
         })
     }
 
+    /// The coordinates of a CRS as they are, for what is only to be written.
+    pub fn plain(crs: Option<Crs>) -> Self {
+        Self { projection: crs.clone(), crs, ..Self::default() }
+    }
+
     pub fn is_worldwide(&self) -> bool {
         self.worldwide
     }

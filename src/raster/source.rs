@@ -27,7 +27,7 @@ pub struct Raster {
     pub address: Address,
     pub georeference: Georeference,
     pub warnings: Vec<String>,
-    dataset: Dataset,
+    pub(super) dataset: Dataset,
     colours: Colours,
     slow: bool,
 }

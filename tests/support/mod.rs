@@ -82,6 +82,19 @@ impl Folder {
         self.write(name, json!({ "strokes": [hand::Hand::new(1, aim, zoom).round(&corners)] }).to_string());
     }
 
+    /// Writes GeoJSON of features, or of bare geometries.
+    pub fn write_layer(&self, name: &str, epsg: Option<u32>, features: &[Value]) {
+        let feature = |it: &Value| match it["type"] == "Feature" {
+            true => it.clone(),
+            false => json!({"type": "Feature", "geometry": it, "properties": {}}),
+        };
+        let mut layer = json!({"type": "FeatureCollection", "features": Vec::from_iter(features.iter().map(feature))});
+        if let Some(epsg) = epsg {
+            layer["crs"] = json!({"type": "name", "properties": {"name": format!("EPSG:{epsg}")}});
+        }
+        self.write(name, layer.to_string());
+    }
+
     /// Writes a GeoTIFF of one band.
     pub fn write_raster<T: GdalType + Copy>(
         &self,
@@ -100,6 +113,12 @@ impl Folder {
         raster.rasterband(1).unwrap().write((0, 0), size, &mut Buffer::new(size, values)).unwrap();
         raster
     }
+}
+
+/// A box as GeoJSON, a thousand units further up and right so that they cannot be degrees.
+pub fn block(x0: i32, y0: i32, x1: i32, y1: i32) -> Value {
+    let ring = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)].map(|(x, y)| [x + 1000, y + 1000]);
+    json!({"type": "Polygon", "coordinates": [ring]})
 }
 
 /// The outer ring of each feature of a file's first layer, without its repeated point, in `crs` if one is given.

@@ -2,6 +2,7 @@
 
 mod composer;
 mod crowd;
+mod differences;
 mod glyphs;
 pub mod imagery;
 mod input;

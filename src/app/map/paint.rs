@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use iced::Color;
 use iced::widget::canvas::Frame;
 
-use super::glyphs;
 use super::pen::Pen;
+use super::{differences, glyphs};
 use crate::app::App;
 use crate::app::preferences::Overlay;
 use crate::app::theme::ink;
@@ -85,6 +85,7 @@ pub fn drawing(frame: &mut Frame, app: &App) {
         }
         lines(pen, doc, &visible, shows(Overlay::Components));
     }
+    app.panels.comparing.iter().for_each(|comparing| differences::draw(pen, comparing));
     app.panels.scan.preview().into_iter().for_each(|scanned| preview(pen, scanned));
     for (point, number) in app.control_points().into_iter().zip(1..) {
         pen.dot(point, 4.0, ink::STROKE);

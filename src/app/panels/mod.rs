@@ -1,5 +1,6 @@
 //! The side panel and the attribute table.
 
+pub mod compare;
 mod inspector;
 mod layers;
 mod placing;
@@ -8,12 +9,13 @@ mod rules;
 pub mod scan;
 mod table;
 
-use iced::widget::{Row, button, column, container, row, rule, scrollable, text};
+use iced::widget::{Row, button, column, container, row, rule, scrollable, text, text_input};
 use iced::{Element, Fill, Task};
 
 pub use layers::LayerChange;
 
 use super::chrome::divider;
+use super::command::Command;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::{App, theme};
@@ -32,6 +34,7 @@ pub enum Tab {
     Problems,
     Rules,
     Scan,
+    Compare,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +54,9 @@ pub enum Message {
     Profile(Profile),
     Table(table::Message),
     Scan(scan::Message),
+    Compare(compare::Message),
+    /// Of regularizing, as typed.
+    MostMoved(String),
     Placing(placing::Message),
 }
 
@@ -82,6 +88,9 @@ pub struct Panels {
     items: Kept<u64, Vec<Item>>,
     table: table::Table,
     pub scan: scan::Scan,
+    pub comparing: Option<compare::Comparing>,
+    /// Of regularizing, as typed.
+    pub tolerance: String,
     placing: Option<placing::Placing>,
 }
 
@@ -97,7 +106,7 @@ impl Panels {
             }
             Tab::Problems => self.problems.refresh(revision, || doc.problems()),
             Tab::Rules => self.tallies.refresh((revision, visible), || rules::tallies(doc, visible)),
-            Tab::Layers | Tab::Scan => {}
+            Tab::Layers | Tab::Scan | Tab::Compare => {}
         }
         if preferences.table {
             self.items.refresh(revision, || doc.items());
@@ -131,6 +140,8 @@ impl App {
                 settings.significance = Significance::try_from(rules::alpha(power)).unwrap_or_default()
             }
             Message::Profile(profile) => settings.profile = profile,
+            Message::Compare(message) => return self.update_compare(message),
+            Message::MostMoved(typed) => self.panels.tolerance = typed,
             Message::Scan(message) => return self.update_scan(message),
             Message::Placing(message) => return self.update_placing(message),
             Message::Table(message) => return self.update_table(message),
@@ -138,20 +149,36 @@ impl App {
         Task::none()
     }
 
+    fn view_regularize(&self) -> Option<Element<'_, super::Message>> {
+        let go = self.on(Command::Regularize)?;
+        let field = text_input("chosen from the data", &self.panels.tolerance)
+            .on_input(|it| super::Message::Panel(Message::MostMoved(it)))
+            .on_submit(go.clone());
+        let line = row![
+            theme::plain("Regularize", Some(go)),
+            theme::muted("within"),
+            field.padding(4),
+            theme::muted(self.unit())
+        ];
+        Some(line.spacing(6).align_y(iced::Center).into())
+    }
+
     pub(super) fn view_side(&self) -> Option<Element<'_, super::Message>> {
         if !self.preferences.side_panel {
             return None;
         }
-        let tabs = [Tab::Selection, Tab::Layers, Tab::Problems, Tab::Rules, Tab::Scan].map(|tab| {
-            let title = button(text(format!("{tab:?}"))).padding([4, 7]);
+        let (last, margin) = if self.panels.comparing.is_some() { (Tab::Compare, 4) } else { (Tab::Scan, 7) };
+        let tabs = [Tab::Selection, Tab::Layers, Tab::Problems, Tab::Rules, last].map(|tab| {
+            let title = button(text(format!("{tab:?}"))).padding([4, margin]);
             title.style(theme::quiet(tab == self.panels.tab)).on_press(super::Message::Panel(Message::Tab(tab))).into()
         });
         let content = match self.panels.tab {
-            Tab::Selection => self.view_inspector(),
+            Tab::Selection => self.view_inspector().push(self.view_regularize()),
             Tab::Layers => self.view_layers(),
             Tab::Problems => self.view_problems(),
             Tab::Rules => self.view_rules(),
             Tab::Scan => self.view_scan(),
+            Tab::Compare => self.view_compare(),
         };
         let content = scrollable(content.spacing(10).padding(12).width(Fill)).direction(slim()).height(Fill);
         let panel = container(column![Row::from_iter(tabs).spacing(2).padding(5), divider(), content])
