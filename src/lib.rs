@@ -34,12 +34,13 @@ mod raster;
 mod regularize;
 mod scan;
 mod solve;
+mod system;
 mod words;
 
 pub use cli::run;
 pub use error::Error;
 pub use fit::{Family, Ignored};
-pub use formats::{ExportOptions, Layer, Stroke};
+pub use formats::{Answer, ExportOptions, Layer, Stroke};
 pub use infer::{Kind, Profile};
 pub use project::{Options, Project, ScanOptions};
 pub use raster::Crs;

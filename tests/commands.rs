@@ -232,3 +232,21 @@ fn dot_is_ignored_with_a_hint_and_none_infers_nothing() {
         .map(|list| folder.json("report.json")[list].as_array().unwrap().len());
     assert_eq!(counts, [4, 0, 1, 2]);
 }
+
+#[test]
+fn solve_prints_its_answer_even_for_an_impossible_triangle() {
+    let (folder, bar) =
+        (Folder::new(), |a, b, value| serde_json::json!({"kind": "distance", "points": [a, b], "value": value}));
+    for (name, last) in [("good.json", 5), ("bad.json", 8)] {
+        let bars = [bar("A", "B", 4), bar("A", "C", 3), bar("B", "C", last)];
+        folder.write(
+            name,
+            serde_json::json!({"points": {"A": [0, 0], "B": [4, 0], "C": [0, 3]}, "constraints": bars}).to_string(),
+        );
+    }
+    assert!(folder.succeed(&["solve", "good.json"]).contains("Place B 4 from A and 5 from C."));
+    folder.refuse(&["solve", "bad.json", "--json"], &["bad.json", "0, 1, 2"]);
+    let printed: serde_json::Value =
+        serde_json::from_slice(&folder.run(&["solve", "bad.json", "--json"]).stdout).unwrap();
+    assert_eq!(printed["status"], "inconsistent");
+}

@@ -247,3 +247,24 @@ fn selection_is_regularized_and_compared() {
         .then_some(())
     });
 }
+
+#[test]
+fn two_typed_lengths_of_an_ell_are_exact_in_the_export() {
+    let desk = Desk::new();
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);
+    let ell = [(300.0, 250.0), (700.0, 250.0), (700.0, 400.0), (480.0, 400.0), (480.0, 600.0), (300.0, 600.0)];
+    desk.xdotool(&drag(1, &Hand::new(3, 1.0, 1.0).round(&ell.map(Point::from)).points));
+    desk.buildings("the house", |all| all.len() == 1 && all[0].len() == 6);
+    // In the middle of its zone, UTM shows a length 0.04 % short.
+    let has = |all: &[Vec<Point>], length: f64| {
+        (0..6).any(|at| (all[0][at].distance(all[0][(at + 1) % 6]) / 0.9996 - length).abs() < 3e-4)
+    };
+    for (x, y, typed, length) in [(420.0, 250.0, "58,4", 58.4), (700.0, 290.0, "70ft", 21.336)] {
+        desk.xdotool(&format!("{} type {typed}", click(x, y)));
+        desk.xdotool("key Return");
+        desk.buildings(typed, |all| has(all, length));
+    }
+    desk.answer("ctrl+e", "out.gpkg");
+    let exported = outlines(desk.folder.path("out.gpkg"), None);
+    assert!(has(&exported, 58.4) && has(&exported, 21.336) && skew(&exported[0]) < 1e-4);
+}

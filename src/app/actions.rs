@@ -8,7 +8,7 @@ use super::command::Command;
 use super::dialog::{Dialog, Purpose};
 use super::selection::Selection;
 use super::{App, Message, Status};
-use crate::drawing::{Cover, Doomed, Entity, Hold};
+use crate::drawing::{Cover, Document, Doomed, Entity, Hold};
 use crate::formats::delimited;
 use crate::infer::Kind;
 
@@ -17,8 +17,12 @@ const ZOOM_STEP: f64 = 1.5;
 const PAN_STEP: f32 = 160.0;
 
 impl App {
-    pub(super) fn press(&mut self, key: &Key, modifiers: Modifiers) -> Task<Message> {
+    pub(super) fn press(&mut self, key: &Key, modifiers: Modifiers, text: Option<&str>) -> Task<Message> {
         let clicking = self.gestures.is_clicking();
+        if self.dialog.is_none() && !self.gestures.is_busy() && !modifiers.command() && self.press_for_value(key, text)
+        {
+            return Task::none();
+        }
         match key {
             Key::Named(Named::Escape) => self.escape(),
             Key::Named(Named::Enter) if matches!(self.dialog, Some(Dialog::Notice { .. } | Dialog::Shortcuts)) => {
@@ -46,6 +50,7 @@ impl App {
         self.project.drawing.cancel_preview();
         if self.dialog.take().is_none()
             && self.menu.take().is_none()
+            && !self.measuring.cancel()
             && !self.panels.cancel_typing()
             && !self.gestures.cancel()
         {
@@ -81,6 +86,8 @@ impl App {
             Command::Join => buildings().any(|building| Some(building) != buildings().next()),
             Command::Separate => buildings()
                 .any(|building| drawing.doc().faces_of(building).iter().any(|face| !selection.faces.contains(face))),
+            Command::NextSolution => self.measuring.is_choosing() || self.selected_line().is_some(),
+            Command::PutOn => selection.point.is_some() && count == 1,
             Command::Constrain(Kind::Horizontal | Kind::Vertical) => count == 1 || (count > 1 && !curved),
             Command::Constrain(Kind::Tangent | Kind::Concentric | Kind::EqualRadius) => count == 2 && curved,
             Command::Constrain(Kind::Orthogonal | Kind::Parallel) if curved => count == 2,
@@ -120,6 +127,9 @@ impl App {
 
     pub(super) fn perform(&mut self, command: Command) -> Task<Message> {
         self.menu = None;
+        if !matches!(command, Command::NextSolution | Command::ZoomIn | Command::ZoomOut | Command::ZoomAll) {
+            self.stop_choosing();
+        }
         if !self.is_enabled(command) {
             self.status = Status::Warning(command.needs().into());
             return Task::none();
@@ -139,6 +149,7 @@ impl App {
                 self.next_disagreement(command == Command::NextDisagreement)
             }
             Command::Regularize => self.regularize(),
+            Command::NextSolution => self.next_solution(),
             Command::SaveAs => return self.ask(Purpose::SaveAs),
             Command::Export => return self.ask(Purpose::Export),
             Command::Quit => return self.quit(),
@@ -166,8 +177,23 @@ impl App {
         let mut outcome = Ok(());
         match command {
             Command::Undo if self.gestures.is_clicking() => self.gestures.take_back_click(),
-            Command::Undo => _ = drawing.undo(),
-            Command::Redo => _ = drawing.redo(),
+            Command::Undo | Command::Redo => {
+                let extent = |doc: &Document| doc.bounds().map(|it| (doc.lines.len(), doc.curves.len(), it));
+                let before = extent(drawing.doc());
+                _ = if command == Command::Undo { drawing.undo() } else { drawing.redo() };
+                // The step may have been the one that set the scale of a sheet.
+                if let Some(((lines, curves, was), now)) = before.zip(extent(drawing.doc()))
+                    && (lines, curves) == (now.0, now.1)
+                    && self.project.setup.layers.is_empty()
+                    && !(0.2..5.0).contains(&(now.2.area() / was.area()))
+                {
+                    self.map.view.show(now.2);
+                }
+            }
+            Command::PutOn => {
+                outcome = selection.point.as_ref().map_or(Ok(()), |point| drawing.put_on(point, entities[0]))
+            }
+            Command::Constrain(Kind::EqualLength) => outcome = drawing.equalize(&Entity::sort(&entities).0),
             Command::SelectAll => {
                 self.selection = Selection::within(drawing.doc(), drawing.doc().bounds().unwrap_or_default())
             }

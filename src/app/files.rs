@@ -246,7 +246,7 @@ impl App {
         self.project.interactive = true;
         self.gestures.cancel();
         self.map.reset();
-        self.panels = Default::default();
+        (self.panels, self.measuring) = Default::default();
         (self.selection, self.clipboard, self.exported, self.readout) = Default::default();
         (self.welcome, self.unsaved, self.recoverable) = (false, None, recovery::waiting());
         self.zoom_to_all();

@@ -268,6 +268,10 @@ impl App {
             "Drag from a point on the scan to where it belongs, or click it and type its coordinates."
         } else if self.gestures.is_clicking() {
             "Click the next corner, or the first to close. Enter ends an open line, Backspace takes one back, Esc cancels."
+        } else if !self.measuring.typed().is_empty() {
+            "Enter sets the value, and Esc cancels. A unit may follow it, as in 40 ft."
+        } else if self.selected_quantity().is_some() {
+            "Type a value to set it, or drag to move it. Shift+click adds a line or a corner to measure to."
         } else if !self.selection.is_empty() {
             "Drag the selection to move it. Shift+click adds to it, Delete removes it, Esc lets go."
         } else {

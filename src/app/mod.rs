@@ -8,6 +8,7 @@ mod files;
 mod gestures;
 mod icons;
 mod map;
+mod measuring;
 mod panels;
 mod preferences;
 mod selection;
@@ -17,6 +18,7 @@ mod welcome;
 use std::path::PathBuf;
 
 use iced::keyboard::{self, Modifiers};
+use iced::mouse::Button;
 use iced::widget::{column, row, stack};
 use iced::{Element, Event, Subscription, Task, event, window};
 
@@ -29,6 +31,7 @@ use command::{Command, Menu};
 use dialog::Dialog;
 use gestures::Gestures;
 use map::Map;
+use measuring::Measuring;
 use panels::Panels;
 use preferences::Preferences;
 use selection::Selection;
@@ -84,6 +87,7 @@ struct App {
     gestures: Gestures,
     selection: Selection,
     clipboard: Option<Clipboard>,
+    measuring: Measuring,
     panels: Panels,
     menu: Option<Menu>,
     dialog: Option<Dialog>,
@@ -116,7 +120,8 @@ enum Message {
     Panel(panels::Message),
     Dialog(dialog::Message),
     File(files::Message),
-    Key(keyboard::Key, Modifiers),
+    /// With the text that it writes.
+    Key(keyboard::Key, Modifiers, Option<String>),
     Modifiers(Modifiers),
     Space(bool),
     Rescaled(f32),
@@ -133,6 +138,7 @@ impl App {
             gestures: Gestures::default(),
             selection: Selection::default(),
             clipboard: None,
+            measuring: Measuring::default(),
             panels: Panels::default(),
             menu: None,
             dialog: None,
@@ -160,11 +166,11 @@ impl App {
             Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => Some(Message::Modifiers(modifiers)),
             Event::Keyboard(keyboard::Event::KeyReleased { key: SPACE, .. })
             | Event::Window(window::Event::Unfocused) => Some(Message::Space(false)),
-            Event::Keyboard(keyboard::Event::KeyPressed { key, modifiers, .. }) => match key {
+            Event::Keyboard(keyboard::Event::KeyPressed { key, modifiers, text, .. }) => match key {
                 // A text field has taken the key.
                 _ if status == event::Status::Captured && key != ESCAPE => None,
                 SPACE => Some(Message::Space(true)),
-                key => Some(Message::Key(key, modifiers)),
+                key => Some(Message::Key(key, modifiers, text.map(String::from))),
             },
             Event::Window(window::Event::FileDropped(path)) => Some(Message::File(files::Message::Dropped(path))),
             Event::Window(window::Event::Rescaled(density)) => Some(Message::Rescaled(density)),
@@ -175,9 +181,17 @@ impl App {
 
     fn update(&mut self, message: Message) -> Task<Message> {
         let mut task = Task::none();
+        if matches!(
+            message,
+            Message::File(_)
+                | Message::Panel(_)
+                | Message::Pointer(map::Pointer::Pressed(Button::Left | Button::Right, ..))
+        ) {
+            self.stop_choosing();
+        }
         match message {
             Message::Command(command) => task = self.perform(command),
-            Message::Key(key, modifiers) => task = self.press(&key, modifiers),
+            Message::Key(key, modifiers, text) => task = self.press(&key, modifiers, text.as_deref()),
             Message::Dialog(message) => task = self.update_dialog(message),
             Message::File(message) => task = self.update_files(message),
             Message::Panel(message) => task = self.update_panels(message),
@@ -185,6 +199,9 @@ impl App {
             Message::Pointer(pointer) => self.point(pointer),
             Message::Imagery(event) => self.map.imagery.receive(event),
             Message::Modifiers(modifiers) => self.gestures.modifiers = modifiers,
+            Message::Space(true) if !self.measuring.typed().is_empty() => {
+                self.set_typed(format!("{} ", self.measuring.typed()))
+            }
             Message::Space(held) => self.gestures.space = held,
             Message::Rescaled(density) => self.map.view.density = density.into(),
         }
@@ -196,6 +213,7 @@ impl App {
     fn catch_up(&mut self) {
         // A failure is tried again with the next edit, and not with every move of the pointer.
         if !self.gestures.is_busy()
+            && !self.measuring.is_choosing()
             && (self.unsaved.is_none() || self.map.revision() != self.project.drawing.revision())
         {
             self.unsaved = self.project.keep().err();
@@ -205,6 +223,7 @@ impl App {
             self.dialog = Some(Dialog::notice("Please note", warnings.join("\n\n")));
         }
         self.selection.prune(self.project.drawing.doc());
+        self.measuring.follow(&self.selection);
         if self.map.follow(&self.project, &self.selection, &self.preferences) || self.readout.is_none() {
             let frame = &self.project.setup.frame;
             let name = frame.crs.as_ref().map_or("no CRS".into(), |crs| crs.code().unwrap_or_else(|| crs.name()));
@@ -240,7 +259,7 @@ impl App {
     fn unit(&self) -> &'static str {
         match self.project.setup.frame.crs {
             Some(_) => "m",
-            None if self.project.is_in_pixels() => "px",
+            None if self.project.is_in_pixels() && !self.project.setup.layers.is_empty() => "px",
             None => "units",
         }
     }

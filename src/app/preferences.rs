@@ -18,6 +18,7 @@ pub enum Overlay {
     Strokes,
     Confidence,
     Components,
+    Freedom,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::drawing::{ConstraintId, Cover, CurveId, Document, Entity, FaceId, FeatureId, Handle, Item, RegionId, Role};
+use crate::drawing::{
+    ConstraintId, Cover, CurveId, Document, Entity, FaceId, FeatureId, Handle, Item, RegionId, Role, Status, Subject,
+};
 use crate::geometry::{Point, Rect, Segment, bounds, ring};
 use crate::solve::LineId;
 
@@ -55,6 +57,8 @@ impl Target {
 pub struct Selection {
     pub constraints: BTreeSet<ConstraintId>,
     pub point: Option<Handle>,
+    /// One more, to measure to.
+    pub second_point: Option<Handle>,
     pub entities: BTreeSet<Entity>,
     pub faces: BTreeSet<FaceId>,
     pub features: BTreeSet<FeatureId>,
@@ -109,10 +113,12 @@ impl Selection {
     /// second the one plane.
     pub fn click(&mut self, doc: &Document, target: Target, add: bool) {
         let before = if add { self.clone() } else { std::mem::take(self) };
-        self.point = None;
         match target {
             Target::Constraint(id) => toggle(&mut self.constraints, id),
-            Target::Point(handle) => *self = Self { point: Some(handle), ..Self::default() },
+            Target::Point(handle) if self.point.as_ref().is_some_and(|it| *it != handle) => {
+                self.second_point = Some(handle)
+            }
+            Target::Point(handle) => self.point = Some(handle),
             Target::Line(id) => toggle(&mut self.entities, id.into()),
             Target::Curve(id, _) => toggle(&mut self.entities, id.into()),
             Target::Region(id) => toggle(&mut self.regions, id),
@@ -129,7 +135,7 @@ impl Selection {
     }
 
     pub fn extend(&mut self, other: Self) {
-        self.point = None;
+        (self.point, self.second_point) = (None, None);
         self.entities.extend(other.entities);
         self.faces.extend(other.faces);
         self.features.extend(other.features);
@@ -183,15 +189,40 @@ impl Selection {
             .collect()
     }
 
-    pub fn place(&self, doc: &Document) -> Option<Point> {
-        match *self.point.as_ref()? {
-            Handle::Corner(junction) => doc.junctions.get(junction).copied(),
-            Handle::End(entity, end) => {
-                let is_end = doc.has(entity) && entity.line().is_none_or(|line| doc.lines[line].ends[end].is_none());
-                is_end.then(|| doc.shape(entity).ends()[end])
-            }
-            Handle::Wall(_) | Handle::Rim(..) | Handle::Body(_) => None,
-        }
+    /// Where its points are.
+    pub fn places(&self, doc: &Document) -> impl Iterator<Item = Point> {
+        self.point.iter().chain(&self.second_point).filter_map(|it| doc.place(it))
+    }
+
+    /// What a value would be typed for.
+    pub fn subject(&self) -> Option<Subject> {
+        let (entities, constraints) = (
+            Vec::from_iter(self.entities.iter().copied().take(3)),
+            Vec::from_iter(self.constraints.iter().copied().take(2)),
+        );
+        Some(match (self.point.clone(), self.second_point.clone(), &entities[..], &constraints[..]) {
+            _ if self.faces.len() + self.features.len() + self.regions.len() > 0 => return None,
+            (None, None, &[Entity::Line(line)], []) => Subject::Line(line),
+            (None, None, &[Entity::Line(a), Entity::Line(b)], []) => Subject::Lines([a, b]),
+            (None, None, &[Entity::Curve(curve)], []) => Subject::Circle(curve),
+            (None, None, [], &[id]) => Subject::Typed(id),
+            (Some(point), None, [], []) => Subject::Point(point),
+            (Some(a), Some(b), [], []) => Subject::Points([a, b]),
+            (Some(point), None, &[Entity::Line(line)], []) => Subject::PointAndLine(point, line),
+            _ => return None,
+        })
+    }
+
+    /// Any one line that it has, or has to do with.
+    pub fn first_line(&self, doc: &Document) -> Option<LineId> {
+        let walls = self.faces.iter().flat_map(|&face| &doc.faces[face].ring).map(|vertex| vertex.on);
+        let of_point = || match *self.point.as_ref()? {
+            Handle::Corner(junction) => doc.lines_at(junction, Status::holds).first().copied(),
+            Handle::End(entity, _) => entity.line(),
+            _ => None,
+        };
+        let constrained = || self.constraints.first().map(|&id| doc.constraints[id].relation.lines()[0]);
+        self.entities.iter().copied().chain(walls).find_map(Entity::line).or_else(of_point).or_else(constrained)
     }
 
     pub fn bounds(&self, doc: &Document) -> Rect {
@@ -205,7 +236,7 @@ impl Selection {
         let corners = self.faces.iter().flat_map(|&face| doc.faces[face].points());
         let features = self.features.iter().flat_map(|&id| doc.features[id].edges().flat_map(Segment::ends));
         let regions = self.regions.iter().flat_map(|&id| doc.regions[id].polygon.outer.iter().copied());
-        bounds(ends.chain(corners).chain(regions).chain(features).chain(self.place(doc)))
+        bounds(ends.chain(corners).chain(regions).chain(features).chain(self.places(doc)))
     }
 
     /// Lets go of what the drawing no longer has.
@@ -215,8 +246,7 @@ impl Selection {
         self.regions.retain(|&id| doc.regions.has(id));
         self.faces.retain(|&id| doc.faces.has(id));
         self.features.retain(|&id| doc.features.get(id).is_some_and(|feature| feature.role == Role::Editable));
-        if self.place(doc).is_none() {
-            self.point = None;
-        }
+        self.second_point.take_if(|it| doc.place(it).is_none());
+        self.point.take_if(|it| doc.place(it).is_none());
     }
 }

@@ -13,7 +13,7 @@ const STEPS: [&str; 3] = [
     "Add ridges and hips the same way, and export GeoJSON, a shapefile or a GeoPackage.",
 ];
 
-const POINTER: [(&str, &str); 14] = [
+const POINTER: [(&str, &str); 15] = [
     ("Draw an outline or a line", "Drag"),
     ("…without snapping to the image", "Ctrl+drag"),
     ("Place corners one by one", "Click on open ground"),
@@ -24,6 +24,7 @@ const POINTER: [(&str, &str); 14] = [
     ("Select; again for one plane", "Click"),
     ("Add to the selection", "Shift+click"),
     ("Select by box", "Shift+drag"),
+    ("Set its length, angle or place", "Type it, and Enter"),
     ("Move the selection", "Drag it"),
     ("Move a corner, wall or building", "Right-drag it"),
     ("Pan", "Middle button, Space, arrows"),

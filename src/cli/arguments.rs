@@ -56,6 +56,8 @@ pub enum Command {
     Compare(Compare),
     /// Make ragged footprints regular
     Regularize(Regularize),
+    /// Place points by distances, angles and other constraints
+    Solve(Solve),
     /// Write a project as a GIS file, DXF, SVG, PDF or EPS
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
@@ -212,6 +214,19 @@ pub struct Regularize {
     pub image: Option<PathBuf>,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// Roughly placed points, and the constraints among them
+    #[arg(value_name = "SYSTEM.json")]
+    pub system: PathBuf,
+    /// Give up to so many other solutions too, the likeliest first
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub alternatives: u8,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -12,11 +12,11 @@ use std::process::ExitCode;
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::{Error, Result};
-use crate::formats::{ExportOptions, Format, Gis, Layer, Staged, Stroke};
+use crate::error::{Blame, Error, Result};
+use crate::formats::{Answer, ExportOptions, Format, Gis, Layer, Staged, Stroke, text};
 use crate::project::{Options, Project};
 use crate::words::count;
-use arguments::{Arguments, Command, Export, Inference, Output, Recognize, Trace, Window};
+use arguments::{Arguments, Command, Export, Inference, Output, Recognize, Solve, Trace, Window};
 
 /// Runs the `eaves` executable on the process's arguments.
 pub fn run() -> ExitCode {
@@ -28,6 +28,7 @@ pub fn run() -> ExitCode {
         Some(Command::Georef(arguments)) => scans::georef(&arguments),
         Some(Command::Compare(arguments)) => footprints::compare(&arguments),
         Some(Command::Regularize(arguments)) => footprints::regularize(&arguments),
+        Some(Command::Solve(arguments)) => solve(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
         None => window(arguments.window),
@@ -121,6 +122,21 @@ fn recognize(arguments: &Recognize) -> Result<()> {
     let mut project = Project::blank(&arguments.inference.options())?;
     let lead = format!("{}: ", count(project.recognize(file, output.crs.as_ref(), arguments.unordered)?, "polyline"));
     finish(&mut project, output, Some(Layer::Curves), report.as_deref(), &lead)
+}
+
+fn solve(Solve { system: path, alternatives, json }: &Solve) -> Result<()> {
+    let answer = Answer::to(&text::read_prose(path)?, usize::from(*alternatives)).blame(path)?;
+    say(&if *json { serde_json::to_string_pretty(&answer).map_err(Error::new)? } else { answer.text() });
+    match Vec::from_iter(answer.conflicting().iter().map(usize::to_string)) {
+        numbers if numbers.is_empty() => Ok(()),
+        numbers if numbers.len() == 1 => {
+            Err(Error::at(path, format!("constraint {} (counting from 0) cannot hold", numbers[0])))
+        }
+        numbers => Err(Error::at(
+            path,
+            format!("constraints {} (counting from 0) cannot all hold; change or remove one", numbers.join(", ")),
+        )),
+    }
 }
 
 fn export(arguments: &Export) -> Result<()> {

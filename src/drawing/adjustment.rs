@@ -15,8 +15,9 @@ const CORNER_VARIANCE: f64 = 25.0;
 const TRIMMED: f64 = 3.5;
 /// Keeps a junction that nothing else places from floating, in standard deviations of the hand.
 const LOOSE: f64 = 30.0;
-/// No relation may shrink a line to less than this share of its drawn length.
+/// No relation may shrink a line to less than this share of its drawn length, and no typed value to less than that.
 const SHORTEST: f64 = 0.2;
+const SHORTEST_TYPED: f64 = 0.005;
 /// A junction within this many standard deviations of a line lies on it.
 const ON_LINE: f64 = 2e-8;
 /// A move below this many standard deviations is rounding error, and is not written.
@@ -137,7 +138,7 @@ impl<'a> Adjustment<'a> {
         if !network.adjust(&[], |_| true) {
             return None;
         }
-        let collapsed = collapsed(doc, &scope, &network);
+        let collapsed = collapsed(doc, &scope, &network, SHORTEST);
         let mut adjustment = Self { doc, scope, network, junctions, collapsed };
         // Each rank test costs as much as the network is large, so far from the edit only what has ceased to hold is tried.
         let near = constraints_of(adjustment.doc, adjustment.scope.nearest());
@@ -162,8 +163,15 @@ impl<'a> Adjustment<'a> {
             Misfit::Implied => Some(Status::Redundant),
             Misfit::Contradicted => Some(Status::Conflicting),
             Misfit::Open { value, variance } => accept(value, variance).then(|| {
-                let sound = |network: &Network| collapsed(self.doc, &self.scope, network) <= self.collapsed;
-                if self.network.adjust(&[relation], sound) { Status::Required } else { Status::Conflicting }
+                let is_typed = relation.dimension().is_some();
+                let shortest = if is_typed { SHORTEST_TYPED } else { SHORTEST };
+                let sound = |network: &Network| collapsed(self.doc, &self.scope, network, shortest) <= self.collapsed;
+                let holds = if is_typed {
+                    self.network.reach(&[relation], sound)
+                } else {
+                    self.network.adjust(&[relation], sound)
+                };
+                if holds { Status::Required } else { Status::Conflicting }
             }),
         }
     }
@@ -232,12 +240,12 @@ pub fn extent(doc: &Document, id: LineId, axis: Axis) -> Segment {
 }
 
 /// How many lines of the scope the network has shrunk too far or turned end for end. One that has vanished counts twice.
-fn collapsed(doc: &Document, scope: &Scope, network: &Network) -> usize {
+fn collapsed(doc: &Document, scope: &Scope, network: &Network, shortest: f64) -> usize {
     let harm = |&id: &LineId| {
         let line = &doc.lines[id];
         let [from, to] = [0, 1].map(|end| line.ends[end].map_or(line.seen().ends[end].point, |end| network.point(end)));
         let share = network.axis(id).direction.dot(to - from) / line.seen().segment().length();
-        usize::from(share < SHORTEST) + usize::from(share.abs() < 1e-6)
+        usize::from(share < shortest) + usize::from(share.abs() < 1e-6)
     };
     scope.free.iter().map(harm).sum()
 }

@@ -11,7 +11,7 @@ use super::joining::Joined;
 use super::model::{Attributes, Building, BuildingId, Constraint, Cover, FaceId, Hold, Line, Status};
 use super::{Drawing, following, tracing};
 use crate::geometry::{Affine, Axis, Point, Segment, Vec2, bounds};
-use crate::infer::Mark;
+use crate::infer::{Kind, Mark};
 use crate::solve::{JunctionId, LineId, Relation};
 
 #[derive(Clone, Debug)]
@@ -37,7 +37,10 @@ impl Document {
         };
         let constraints: Vec<Constraint> = (constraints_of(self, &lines).into_iter().map(|id| self.constraints[id]))
             .filter(|on| {
-                on.status.holds() && on.relation.lines().iter().all(copied) && on.relation.junction().is_none_or(shared)
+                on.status.holds()
+                    && Kind::of(on.relation) != Kind::Fixed
+                    && on.relation.lines().iter().all(copied)
+                    && on.relation.junction().is_none_or(shared)
             })
             .collect();
         let junctions: BTreeMap<_, _> =

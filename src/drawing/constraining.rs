@@ -11,7 +11,7 @@ use super::scope::Scope;
 use super::{Drawing, Refusal, lines, merging};
 use crate::geometry::Segment;
 use crate::infer::{Kind, Settings};
-use crate::solve::{EIGHTH_TURN, LineId, Misfit, Relation};
+use crate::solve::{Dimension, EIGHTH_TURN, LineId, Misfit, Relation};
 
 /// Explaining a conflict tries each constraint of the component in turn, so it is done up to this many.
 const MOST_SUSPECTS: usize = 300;
@@ -28,26 +28,29 @@ impl Drawing {
                 }
                 _ => relations(doc, kind, lines)?,
             };
-            let stored = relations.into_iter().map(|relation| {
-                forget(doc, relation);
-                doc.add_constraint(relation, Status::Conflicting, Origin::Manual)
-            });
-            let pending: Vec<ConstraintId> = stored.chain(joined.pending).collect();
-
-            let scope = Scope::unlocked(doc, lines);
-            let moving = scope.free.clone();
-            let mut adjustment =
-                Adjustment::new(doc, scope, &joined.junctions, &Drawn).ok_or("The lines cannot be made to meet.")?;
-            let refused = pending.into_iter().find(|&id| !adjustment.retry(id, |_, _| true));
-            adjustment.finish(lines);
-            match refused {
-                Some(id) => Err(explain(doc, doc.constraints[id].relation, lines)),
-                None => {
-                    moving.into_iter().for_each(|line| restate(doc, line));
-                    Ok(())
-                }
-            }
+            relations.iter().for_each(|&relation| forget(doc, relation));
+            enforce(doc, relations, lines, joined)
         })
+    }
+}
+
+/// Makes relations among `lines` hold, with the junctions just `joined`. The lines are then where the user wants them.
+pub fn enforce(doc: &mut Document, relations: Vec<Relation>, lines: &[LineId], joined: Joined) -> Result<(), Refusal> {
+    let stored =
+        relations.into_iter().map(|relation| doc.add_constraint(relation, Status::Conflicting, Origin::Manual));
+    let pending: Vec<ConstraintId> = stored.chain(joined.pending).collect();
+    let scope = Scope::unlocked(doc, lines);
+    let moving = scope.free.clone();
+    let mut adjustment =
+        Adjustment::new(doc, scope, &joined.junctions, &Drawn).ok_or("The lines cannot be made to meet.")?;
+    let refused = pending.into_iter().find(|&id| !adjustment.retry(id, |_, _| true));
+    adjustment.finish(lines);
+    match refused {
+        Some(id) => Err(explain(doc, doc.constraints[id].relation, lines)),
+        None => {
+            moving.into_iter().for_each(|line| restate(doc, line));
+            Ok(())
+        }
     }
 }
 
@@ -58,6 +61,12 @@ pub fn remove(doc: &mut Document, constraints: &[ConstraintId], settings: &Setti
         let Some(relation) = doc.constraints.get(id).map(|constraint| constraint.relation) else { continue };
         doc.set_status(id, Status::Removed);
         freed.extend(relation.lines());
+        // A dimension is never inferred, so nothing need be remembered. A fixed point has two.
+        if let Some(gone) = relation.dimension() {
+            let is_part = |other: Dimension| matches!((gone, other), (Dimension::Coordinate(a, _), Dimension::Coordinate(b, _)) if a == b);
+            let parts = Vec::from_iter(doc.dimensions_on(&relation.lines()).filter(|it| is_part(it.1)).map(|it| it.0));
+            parts.into_iter().chain([id]).for_each(|id| doc.put(Record::Constraint(id, None)));
+        }
         if let Relation::Through { line, junction } = relation {
             merging::release(doc, line, junction);
             freed.extend(doc.lines_at(junction, Status::holds));
@@ -155,13 +164,18 @@ fn explain(doc: &mut Document, relation: Relation, lines: &[LineId]) -> Refusal 
     let junctions: Vec<_> = relation.junction().into_iter().collect();
     let has_room = |doc: &Document| {
         let (mut network, _) = network(doc, &scope, &junctions, &Drawn);
-        network.adjust(&[], |_| true) && network.misfit(relation) != Misfit::Contradicted
+        network.adjust(&[], |_| true)
+            && match network.misfit(relation) {
+                // Three sides may be independent, and yet make no triangle.
+                Misfit::Open { .. } if relation.dimension().is_some() => network.reach(&[relation], |_| true),
+                misfit => misfit != Misfit::Contradicted,
+            }
     };
     if has_room(doc) {
         return "That would shrink a line to nothing.".into();
     }
     let mut suspects = constraints_of(doc, &scope.free);
-    suspects.retain(|&id| doc.constraints[id].status == Status::Required);
+    suspects.retain(|&id| doc.listed(id).is_some_and(|it| it.status == Status::Required));
     let obstacles: Vec<ConstraintId> = (suspects.into_iter().take(MOST_SUSPECTS))
         .filter(|&id| {
             doc.set_status(id, Status::Conflicting);

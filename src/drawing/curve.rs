@@ -58,6 +58,10 @@ impl From<CurveId> for Entity {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Bond {
+    /// It has the radius that the user typed.
+    Radius {
+        value: f64,
+    },
     /// Its own two ends meet.
     Loop,
     /// Two ends meet. If the other's `slides`, it is a line's free end, and is trimmed or extended to the curve.
@@ -106,7 +110,7 @@ pub enum Bond {
 impl Bond {
     pub fn other(self) -> Option<Entity> {
         match self {
-            Self::Loop | Self::Heading { .. } => None,
+            Self::Radius { .. } | Self::Loop | Self::Heading { .. } => None,
             Self::Carries { other, .. } => Some(other.into()),
             Self::Concentric { other } | Self::EqualRadius { other } => Some(other.into()),
             Self::Meets { other, .. }
@@ -120,7 +124,7 @@ impl Bond {
     /// The same bond with something else, if `new` has a counterpart of the other.
     pub fn with_other(mut self, new: impl Fn(Entity) -> Option<Entity>) -> Option<Self> {
         match &mut self {
-            Self::Loop | Self::Heading { .. } => {}
+            Self::Radius { .. } | Self::Loop | Self::Heading { .. } => {}
             Self::Carries { other, .. } => *other = new((*other).into())?.line()?,
             Self::Concentric { other } | Self::EqualRadius { other } => *other = new((*other).into())?.curve()?,
             Self::Meets { other, .. }
@@ -141,12 +145,13 @@ impl Bond {
             Self::Heading { sixths } => Some(Kind::of_heading(sixths)),
             Self::Aligned { square, .. } => Some(if square { Kind::Orthogonal } else { Kind::Parallel }),
             Self::EqualRadius { .. } => Some(Kind::EqualRadius),
+            Self::Radius { .. } => Some(Kind::Radius),
         }
     }
 
     pub fn rank(self) -> u8 {
         match self {
-            Self::Loop | Self::Meets { .. } => 0,
+            Self::Radius { .. } | Self::Loop | Self::Meets { .. } => 0,
             Self::RestsOn { .. } | Self::Carries { .. } => 1,
             Self::Smooth { .. } | Self::Tangent { .. } => 2,
             Self::Concentric { .. } => 3,
@@ -222,6 +227,10 @@ impl Curve {
     /// The bonds that are enforced.
     pub fn bonds(&self) -> impl Iterator<Item = Bond> + '_ {
         self.ties.iter().filter(|tie| tie.status.holds()).map(|tie| tie.bond)
+    }
+
+    pub fn typed_radius(&self) -> Option<f64> {
+        self.bonds().find_map(|bond| if let Bond::Radius { value } = bond { Some(value) } else { None })
     }
 
     pub fn tie(&mut self, bond: Bond) {

@@ -99,10 +99,7 @@ impl Observer for Dragged<'_> {
 impl Drawing {
     /// Shows what a drag would do, in place of what was shown before.
     pub fn preview_drag(&mut self, handle: &Handle, offset: Vec2) -> Result<(), Refusal> {
-        self.attempt(|doc, _| drag(doc, handle, offset))?;
-        self.preview = self.doc.finish();
-        self.revision += 1;
-        Ok(())
+        self.preview(|doc, _| drag(doc, handle, offset).map(drop))
     }
 
     /// Drags. A corner or an end that is dropped on another, or on a line, joins it.

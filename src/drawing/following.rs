@@ -152,6 +152,7 @@ pub fn conditions(doc: &Document, drawn: &Shape, bond: Bond) -> Vec<Condition> {
         Bond::Aligned { other, square } => {
             tying::axis(&doc.shape(other)).map(|its| Condition::Heading(its + if square { FRAC_PI_2 } else { 0.0 }))
         }
+        Bond::Radius { value } => Some(Condition::Radius(value)),
         Bond::EqualRadius { other } => round(other).map(|its| Condition::Radius(its.radii()[0])),
     };
     condition.into_iter().collect()

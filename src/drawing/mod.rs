@@ -6,9 +6,11 @@ mod attributes;
 mod bending;
 mod buildings;
 mod clipboard;
+mod component;
 mod constraining;
 mod curve;
 mod curving;
+mod dimensioning;
 mod document;
 mod dragging;
 mod faces;
@@ -26,6 +28,7 @@ mod problems;
 mod quality;
 mod recasting;
 mod relating;
+mod scaling;
 mod scanned;
 mod scope;
 mod sequential;
@@ -40,7 +43,9 @@ mod tests;
 pub use attributes::Item;
 pub use buildings::Doomed;
 pub use clipboard::Clipboard;
+pub use component::Component;
 pub use curve::{CurveId, Entity};
+pub use dimensioning::{Quantity, Subject, opening};
 pub use document::{Document, Record};
 pub use dragging::Handle;
 pub use listing::{Listed, Tied};
@@ -87,7 +92,7 @@ pub struct Drawing {
     redo: Vec<Step>,
     /// What prepared for the next edit without changing anything that the user sees. It is undone with that edit.
     prelude: Step,
-    /// A drag that is shown but not yet made.
+    /// An edit that is shown but not yet made.
     preview: Step,
     /// The rows written since they were last asked for, if anyone is asking.
     unsaved: Option<Vec<Record>>,
@@ -209,7 +214,15 @@ impl Drawing {
         result
     }
 
-    /// Takes back a drag that is shown but not yet made.
+    /// Shows what an edit would do, in place of what was shown before.
+    fn preview(&mut self, change: impl FnOnce(&mut Document, &Settings) -> Result<(), Refusal>) -> Result<(), Refusal> {
+        self.attempt(change)?;
+        self.preview = self.doc.finish();
+        self.revision += 1;
+        Ok(())
+    }
+
+    /// Takes back an edit that is shown but not yet made.
     pub fn cancel_preview(&mut self) {
         if !self.preview.is_empty() {
             std::mem::take(&mut self.preview).into_iter().for_each(|record| self.doc.put(record));

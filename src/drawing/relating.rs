@@ -58,7 +58,9 @@ impl<'a, 'd> Relating<'a, 'd> {
         let mut refused = FxHashSet::default();
         loop {
             let hypotheses = directions::hypotheses(&self.adjustment.network, &self.subjects, self.settings);
-            let mut untried = hypotheses.into_iter().filter(|hypothesis| refused.insert(hypothesis.relation));
+            let mut untried = hypotheses
+                .into_iter()
+                .filter(|hypothesis| refused.insert((hypothesis.relation.lines(), Kind::of(hypothesis.relation))));
             if !untried.any(|hypothesis| self.accept(hypothesis, Origin::Inferred)) {
                 return;
             }

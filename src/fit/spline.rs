@@ -3,12 +3,15 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Fitted;
-use crate::geometry::{Point, Shape, Spline, Vec2, evenly, newton_step, pieces};
+use crate::geometry::{Point, Shape, Spline, Vec2, bounds, evenly, newton_step, pieces};
 
 /// The paper's λ: how much a point's distance along the curve counts, beside its distance along the normal.
 const ALONG: f64 = 0.25;
 /// Keeps a span with few points from swinging freely, as a weight on the control polygon's second differences.
 const FAIRING: f64 = 1e-4;
+/// Parameters are not corrected while a point is further off than this share of the diagonal. Feet on so rough a curve
+/// lose their order, as on a spiral, and no number of knots mends that.
+const ASTRAY: f64 = 0.025;
 /// A span is halved only if it has this many points.
 const FEWEST: usize = 4;
 const MOST_SPANS: usize = 160;
@@ -16,13 +19,18 @@ const MOST_SPANS: usize = 160;
 /// The spline of ordered `points` that passes within `tolerance` of each, as far as their number allows.
 pub fn fit(points: &[Point], closed: bool, tolerance: f64) -> Option<Fitted> {
     let mut parameters = chord_lengths(points, closed)?;
+    let diagonal = bounds(points.iter().copied()).size().to_vec2().length();
     let mut breaks: Vec<f64> = evenly(if closed { 4 } else { 1 }).collect();
     loop {
         let mut spline = Spline::over(&breaks, closed);
         solve(&mut spline, points, &parameters, None)?;
-        let (normals, _) = correct(&spline, points, &mut parameters);
-        solve(&mut spline, points, &parameters, Some(&normals))?;
-        let (_, distances) = correct(&spline, points, &mut parameters);
+        let mut distances =
+            Vec::from_iter(points.iter().zip(&parameters).map(|(point, &t)| spline.jet(t).0.distance(*point)));
+        if distances.iter().all(|&it| it < tolerance.max(ASTRAY * diagonal)) {
+            let (normals, _) = correct(&spline, points, &mut parameters);
+            solve(&mut spline, points, &parameters, Some(&normals))?;
+            distances = correct(&spline, points, &mut parameters).1;
+        }
 
         let more = knots_wanted(&spline, &parameters, &distances, tolerance);
         if more.is_empty() || breaks.len() + more.len() > MOST_SPANS {

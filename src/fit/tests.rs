@@ -121,3 +121,16 @@ fn parabola_is_offered_only_for_a_conic_that_is_close_to_one() {
     assert!(near(conic(Section::Ellipse, (3000.0, 600.0), -0.4, 0.8)));
     assert!(!near(conic(Section::Ellipse, (300.0, 140.0), 1.0, 4.0)));
 }
+
+#[test]
+fn spiral_of_several_turns_takes_few_knots_and_never_crosses_itself() {
+    for turns in [1.5, 2.5, 4.0, 6.0] {
+        let points = Vec::from_iter(
+            evenly(400).map(|u| (Vec2::from_angle(TAU * turns * u) * (40.0 + 200.0 * u)).round().to_point()),
+        );
+        let Fitted { shape, error } = choice::simplest(&points, false, |_| 2.0).unwrap();
+        assert!(error < 1.0 && (shape.breaks().len() as f64) < 10.0 * turns, "{turns}: {}", shape.breaks().len());
+        let flat = crate::geometry::Flattened::new(shape, 0.05);
+        assert_eq!(flat.crossings(&flat), []);
+    }
+}

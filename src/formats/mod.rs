@@ -10,11 +10,13 @@ mod layers;
 mod plot;
 mod polylines;
 mod print;
+mod problem;
+pub mod quantity;
 pub mod report;
 mod staging;
 mod strokes;
 mod svg;
-mod text;
+pub mod text;
 pub mod vector;
 pub mod wkb;
 
@@ -25,6 +27,7 @@ use clap::ValueEnum;
 pub use differences::Compared;
 pub use layers::Layer;
 pub use polylines::Polylines;
+pub use problem::Answer;
 pub use staging::Staged;
 pub use strokes::Stroke;
 

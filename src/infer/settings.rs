@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Significance;
 use crate::fit::Tolerances;
-use crate::solve::Relation;
+use crate::solve::{Dimension, Relation};
 
 /// Real roofs miss their diagonals and symmetries narrowly, by perspective if not by construction. Over imagery such
 /// a relation gets this share of the critical value: at the default level a χ² of 2, which is Akaike's bound, beyond
@@ -50,6 +50,21 @@ pub enum Kind {
     Concentric,
     /// Two circles or arcs of one radius
     EqualRadius,
+    /// A typed distance. It is never inferred, like all that follow
+    #[value(skip)]
+    Distance,
+    /// A typed angle
+    #[value(skip)]
+    Angle,
+    /// A typed radius
+    #[value(skip)]
+    Radius,
+    /// Two lines of one length
+    #[value(skip)]
+    EqualLength,
+    /// A point at typed coordinates
+    #[value(skip)]
+    Fixed,
 }
 
 impl Kind {
@@ -63,6 +78,10 @@ impl Kind {
             Relation::Collinear(_) => Self::Collinear,
             Relation::Centred(_) => Self::EqualSpacing,
             Relation::Bisects(_) => Self::EqualAngles,
+            Relation::Typed { dimension: Dimension::Angle(_), .. } => Self::Angle,
+            Relation::Typed { dimension: Dimension::Difference(_), .. } => Self::EqualLength,
+            Relation::Typed { dimension: Dimension::Coordinate(..), .. } => Self::Fixed,
+            Relation::Typed { .. } => Self::Distance,
         }
     }
 
@@ -95,6 +114,11 @@ impl Kind {
             Self::Tangent => "Tangent",
             Self::Concentric => "Concentric",
             Self::EqualRadius => "Equal radius",
+            Self::Distance => "Distance",
+            Self::Angle => "Angle",
+            Self::Radius => "Radius",
+            Self::EqualLength => "Equal length",
+            Self::Fixed => "Fixed",
         }
     }
 }

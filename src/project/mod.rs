@@ -1,6 +1,7 @@
 //! A drawing together with its imagery, its place on earth, and its file.
 
 mod comparing;
+mod dimensioning;
 mod export;
 mod imagery;
 mod persistence;

@@ -6,7 +6,7 @@ use std::sync::Once;
 use gdal::config;
 use gdal::errors::{CplErrType, GdalError};
 
-const SETTINGS: [(&str, &str); 7] = [
+const SETTINGS: [(&str, &str); 8] = [
     // In megabytes. The default is a twentieth of the machine's memory, and tiles are cached above it anyway.
     ("GDAL_CACHEMAX", "32"),
     // A cut-off JPEG is otherwise read as half grey.
@@ -16,6 +16,8 @@ const SETTINGS: [(&str, &str); 7] = [
     ("GDAL_HTTP_USERAGENT", concat!("Eaves/", env!("CARGO_PKG_VERSION"))),
     // Its cache of web tiles would go into the working folder.
     ("GDAL_ENABLE_WMS_CACHE", "NO"),
+    // An older GDAL warns of every GeoPackage 1.4, which it reads well.
+    ("GPKG_WARN_UNRECOGNIZED_APPLICATION_ID", "NO"),
     ("OGR_GEOJSON_MAX_OBJ_SIZE", "0"),
 ];
 

@@ -39,6 +39,15 @@ impl Row {
         self
     }
 
+    pub fn with_value(self, value: f64) -> Self {
+        Self { value, ..self }
+    }
+
+    /// Each unknown with its coefficient.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.terms.iter().copied()
+    }
+
     /// What this row adds to the lower triangle of the normal matrix.
     fn products(&self) -> impl Iterator<Item = (Pair<usize, usize>, f64)> + '_ {
         self.terms.iter().enumerate().flat_map(|(at, &(i, a))| {

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
+use super::{Dimension, Spot};
+
 /// The step between directions that a [`Relation::Angle`] relates.
 pub const EIGHTH_TURN: f64 = std::f64::consts::FRAC_PI_4;
 
@@ -19,7 +21,7 @@ pub struct LineId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct JunctionId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Relation {
     /// The second line is turned from the first by so many eighths of a turn: 0 is parallel, 2 orthogonal.
@@ -34,6 +36,8 @@ pub enum Relation {
     Centred([LineId; 3]),
     /// The second line makes equal angles with the other two.
     Bisects([LineId; 3]),
+    /// A dimension has the value that the user typed.
+    Typed { dimension: Dimension, value: f64 },
 }
 
 impl Relation {
@@ -42,6 +46,7 @@ impl Relation {
             Self::Through { line, .. } | Self::Heading { line, .. } => smallvec![line],
             Self::Angle { lines, .. } | Self::Collinear(lines) => SmallVec::from_slice(&lines),
             Self::Centred(lines) | Self::Bisects(lines) => SmallVec::from_buf(lines),
+            Self::Typed { dimension, .. } => dimension.lines(),
         }
     }
 
@@ -49,9 +54,19 @@ impl Relation {
         if let Self::Through { junction, .. } = *self { Some(junction) } else { None }
     }
 
+    pub fn dimension(&self) -> Option<Dimension> {
+        if let Self::Typed { dimension, .. } = *self { Some(dimension) } else { None }
+    }
+
     /// Whether it is about directions, and so measured in radians.
     pub fn is_angular(&self) -> bool {
-        matches!(self, Self::Angle { .. } | Self::Heading { .. } | Self::Bisects(_))
+        matches!(
+            self,
+            Self::Angle { .. }
+                | Self::Heading { .. }
+                | Self::Bisects(_)
+                | Self::Typed { dimension: Dimension::Angle(_), .. }
+        )
     }
 
     /// The same relation among other lines.
@@ -63,6 +78,10 @@ impl Relation {
             Self::Collinear(lines) => Self::Collinear(lines.map(new)),
             Self::Centred(lines) => Self::Centred(lines.map(new)),
             Self::Bisects(lines) => Self::Bisects(lines.map(new)),
+            Self::Typed { dimension, value } => {
+                let spot = |spot| if let Spot::Crossing(lines) = spot { Spot::Crossing(lines.map(&new)) } else { spot };
+                Self::Typed { dimension: dimension.mapped(spot, &new), value }
+            }
         }
     }
 }

@@ -27,7 +27,7 @@ pub struct Glyph {
     kind: Kind,
     status: Status,
     selected: bool,
-    at: Point,
+    pub at: Point,
     /// The unit vector along its line, on the screen.
     along: Vector,
 }
@@ -48,12 +48,15 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
         .filter(shown)
         .chain(selection.constraints.iter().filter_map(|&id| doc.listed(id)))
         .collect();
+    listed.retain(|it| !matches!(it.kind, Kind::Distance | Kind::Angle | Kind::Fixed));
     listed.sort_by_key(|listed| (listed.status == Status::Redundant, listed.id));
 
     let mut slots: FxHashMap<LineId, usize> = FxHashMap::default();
     let glyphs = listed.into_iter().filter_map(|listed| {
         let carrier = if matches!(listed.kind, Kind::EqualSpacing | Kind::EqualAngles) {
             listed.lines[1]
+        } else if listed.kind == Kind::EqualLength {
+            listed.lines[0]
         } else {
             *listed.lines.last()?
         };
@@ -97,24 +100,29 @@ pub fn place(doc: &Document, view: &Viewport, all: bool, selection: &Selection) 
 fn of_ties(doc: &Document, view: &Viewport) -> Vec<Glyph> {
     let mut curves = doc.curve_index.within(view.visible());
     curves.retain(|&id| doc.curves[id].flat.bounds.size().max_side() > SHORTEST_PX * view.pixel());
-    let glyphs = curves.into_iter().take(MOST_LINES).flat_map(|id| doc.tied(id)).filter_map(|tied| {
-        let shape = doc.curves[tied.curve].shape();
-        let heading = shape.heading(tied.along);
-        let at = match shape.round() {
-            Some(conic) if tied.kind == Kind::Concentric => conic.centre,
-            _ => shape.at(tied.along) + heading.turn_90() * 9.0 * view.pixel(),
-        };
-        let along = Vector::new(heading.x as f32, -heading.y as f32);
-        let (kind, status) = (tied.kind, tied.status);
-        view.visible().contains(at).then(|| Glyph {
-            id: None,
-            kind,
-            status,
-            selected: false,
-            at: view.to_screen(at),
-            along,
-        })
-    });
+    let glyphs = curves
+        .into_iter()
+        .take(MOST_LINES)
+        .flat_map(|id| doc.tied(id))
+        .filter(|it| it.kind != Kind::Radius)
+        .filter_map(|tied| {
+            let shape = doc.curves[tied.curve].shape();
+            let heading = shape.heading(tied.along);
+            let at = match shape.round() {
+                Some(conic) if tied.kind == Kind::Concentric => conic.centre,
+                _ => shape.at(tied.along) + heading.turn_90() * 9.0 * view.pixel(),
+            };
+            let along = Vector::new(heading.x as f32, -heading.y as f32);
+            let (kind, status) = (tied.kind, tied.status);
+            view.visible().contains(at).then(|| Glyph {
+                id: None,
+                kind,
+                status,
+                selected: false,
+                at: view.to_screen(at),
+                along,
+            })
+        });
     glyphs.collect()
 }
 
@@ -154,7 +162,7 @@ fn figure(kind: Kind) -> &'static [&'static [(f32, f32)]] {
         Kind::Tangent => {
             &[&[(-1.4, 0.8), (1.4, 0.8)], &[(-1.0, -0.8), (-0.7, 0.3), (0.0, 0.7), (0.7, 0.3), (1.0, -0.8)]]
         }
-        Kind::EqualRadius => &[&[(-0.5, -1.1), (-0.5, 1.1)], &[(0.5, -1.1), (0.5, 1.1)]],
+        Kind::EqualRadius | Kind::EqualLength => &[&[(-0.5, -1.1), (-0.5, 1.1)], &[(0.5, -1.1), (0.5, 1.1)]],
         _ => &[&[(-1.5, 0.0), (-0.6, 0.0)], &[(0.6, 0.0), (1.5, 0.0)]],
     }
 }

@@ -3,6 +3,7 @@
 mod composer;
 mod crowd;
 mod differences;
+mod dimensions;
 mod glyphs;
 pub mod imagery;
 mod input;
@@ -34,6 +35,7 @@ pub struct Map {
     pub imagery: imagery::Imagery,
     crowd: Crowd,
     glyphs: Vec<Glyph>,
+    dimensions: Vec<dimensions::Figure>,
     pictures: Cache,
     vectors: Cache,
     /// What the caches were drawn from.
@@ -71,6 +73,12 @@ impl Map {
             self.crowd.follow(drawing, &self.view);
             let marked = preferences.shows(Overlay::Constraints) && !self.crowd.is_crowded();
             self.glyphs = glyphs::place(drawing.doc(), &self.view, marked, selection);
+            self.dimensions = if self.crowd.is_crowded() {
+                Vec::new()
+            } else {
+                dimensions::place(drawing.doc(), &self.view, selection)
+            };
+            self.glyphs.retain(|glyph| dimensions::at(&self.dimensions, glyph.at).is_none());
             self.drawn = (self.view.clone(), drawing.revision(), selection.clone(), preferences.overlays.clone());
             self.vectors.clear();
         }
@@ -86,7 +94,7 @@ impl Map {
     }
 
     pub fn constraint_at(&self, at: iced::Point) -> Option<ConstraintId> {
-        glyphs::at(&self.glyphs, at)
+        dimensions::at(&self.dimensions, at).or_else(|| glyphs::at(&self.glyphs, at))
     }
 }
 

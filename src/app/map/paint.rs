@@ -6,7 +6,7 @@ use iced::Color;
 use iced::widget::canvas::Frame;
 
 use super::pen::Pen;
-use super::{differences, glyphs};
+use super::{differences, dimensions, glyphs};
 use crate::app::App;
 use crate::app::preferences::Overlay;
 use crate::app::theme::ink;
@@ -83,15 +83,23 @@ pub fn drawing(frame: &mut Frame, app: &App) {
                 1.0,
             );
         }
-        lines(pen, doc, &visible, shows(Overlay::Components));
+        lines(pen, doc, &visible, &shows);
     }
     app.panels.comparing.iter().for_each(|comparing| differences::draw(pen, comparing));
     app.panels.scan.preview().into_iter().for_each(|scanned| preview(pen, scanned));
     for (point, number) in app.control_points().into_iter().zip(1..) {
         pen.dot(point, 4.0, ink::STROKE);
-        pen.label(format!("{number}"), pen.view.to_screen(point) + iced::Vector::new(14.0, -14.0));
+        pen.label(format!("{number}"), pen.view.to_screen(point) + iced::Vector::new(14.0, -14.0), Color::WHITE);
     }
     selection(pen, app);
+    dimensions::draw(pen, &app.map.dimensions);
+    let explained = app
+        .panels
+        .component()
+        .filter(|it| app.measuring.shows_steps && it.freedom.degrees == 0 && !app.selection.is_empty());
+    for (name, point) in explained.iter().flat_map(|it| it.corners()) {
+        pen.label(name, pen.view.to_screen(point) + iced::Vector::new(12.0, -12.0), ink::SELECTED);
+    }
     glyphs::draw(pen.frame, &app.map.glyphs);
     scale_bar(pen, app);
 }
@@ -125,14 +133,31 @@ fn features(pen: &mut Pen, doc: &Document) {
     pen.lines([(ink::HELD, edges(Role::Editable))], LINE_PX + 0.4);
 }
 
-fn lines(pen: &mut Pen, doc: &Document, visible: &[Entity], by_component: bool) {
+fn lines(pen: &mut Pen, doc: &Document, visible: &[Entity], shows: &dyn Fn(Overlay) -> bool) {
     let (pixel, mut groups) = (pen.view.pixel(), Vec::<(Color, Vec<Segment>)>::new());
     let mut add = |colour: Color, entity: Entity| match groups.iter_mut().find(|group| group.0 == colour) {
         Some(group) => group.1.extend(segments(doc, entity, pixel)),
         None => groups.push((colour, segments(doc, entity, pixel))),
     };
     let (auxiliary, solid): (Vec<Entity>, Vec<Entity>) = visible.iter().partition(|&&it| doc.is_auxiliary(it));
-    if by_component {
+    if shows(Overlay::Freedom) {
+        let (lines, curves) = Entity::sort(&solid);
+        for lines in doc.components(lines) {
+            let component = doc.component(lines[0]);
+            for line in lines.into_iter().filter(|&it| !doc.lines[it].auxiliary) {
+                add(
+                    match &component {
+                        None => ink::REDUNDANT,
+                        Some(it) if it.can_move(line) => ink::STROKE,
+                        Some(it) if it.freedom.redundant.is_empty() => ink::CONFIRMED,
+                        Some(_) => ink::HELD,
+                    },
+                    line.into(),
+                );
+            }
+        }
+        curves.into_iter().for_each(|it| add(ink::REDUNDANT, it.into()));
+    } else if shows(Overlay::Components) {
         let (lines, curves) = Entity::sort(&solid);
         let components = doc.components(lines).into_iter().map(|lines| lines.into_iter().map(Entity::Line).collect());
         for component in components.chain(curves.into_iter().map(|curve| vec![Entity::Curve(curve)])) {
@@ -210,13 +235,19 @@ fn selection(pen: &mut Pen, app: &App) {
     let rounds = selection.entities.iter().filter_map(|it| doc.curves[it.curve()?].shape().round());
     rounds.take(LABELS.0).for_each(|conic| pen.dot(conic.centre, 2.0, ink::SELECTED));
     if sides.len() <= LABELS.0 && selection.constraints.is_empty() && !has_curves {
-        for side in sides.into_iter().filter(|side| side.length() > LABELS.1 * pen.view.pixel()) {
+        // A wall that has a dimension shows that.
+        let is_typed = |side: &Segment| dimensions::spans(&app.map.dimensions, *side);
+        for side in sides.into_iter().filter(|side| side.length() > LABELS.1 * pen.view.pixel() && !is_typed(side)) {
             let normal = side.axis().normal();
             let clear = (24.0 + 20.0 * normal.x.abs()) * pen.view.pixel();
-            pen.label(app.measure(side.length(), false), pen.view.to_screen(side.midpoint() - normal * clear));
+            pen.label(
+                app.measure(side.length(), false),
+                pen.view.to_screen(side.midpoint() - normal * clear),
+                Color::WHITE,
+            );
         }
     }
-    selection.place(doc).into_iter().for_each(|point| pen.dot(point, 5.0, ink::SELECTED));
+    selection.places(doc).for_each(|point| pen.dot(point, 5.0, ink::SELECTED));
 }
 
 fn scale_bar(pen: &mut Pen, app: &App) {
@@ -241,7 +272,7 @@ fn scale_bar(pen: &mut Pen, app: &App) {
         "m" if length >= 1000.0 => format!("{} km", length / 1000.0),
         unit => format!("{length:.*} {unit}", (-decade.log10()).round().max(0.0) as usize),
     };
-    pen.label(text, view.to_screen(left.midpoint(right) + tick * 2.2));
+    pen.label(text, view.to_screen(left.midpoint(right) + tick * 2.2), Color::WHITE);
 }
 
 /// The stroke, the corners or the box that the pointer is making.
@@ -253,6 +284,10 @@ pub fn gesture(frame: &mut Frame, app: &App) {
         gestures.corners().last().zip(cursor).map(|(&last, cursor)| Segment(last, cursor)).into_iter().collect(),
         ink::STROKE,
     );
+    if !app.measuring.typed().is_empty() {
+        let at = pen.view.to_screen(app.selection.bounds(app.project.drawing.doc()).center());
+        pen.label(format!("{}|", app.measuring.typed()), at, ink::LINE);
+    }
     gestures.corners().iter().for_each(|&corner| pen.dot(corner, 3.0, ink::STROKE));
     if let Some((from, to)) = gestures.box_corner().zip(cursor) {
         let Rect { x0, y0, x1, y1 } = Rect::from_points(from, to);

@@ -25,6 +25,12 @@ pub fn stroke(colour: Color, width: f32) -> Stroke<'static> {
         .with_line_join(LineJoin::Bevel)
 }
 
+/// What a label covers.
+pub fn plate(content: &str, at: iced::Point) -> iced::Rectangle {
+    let size = Size::new(6.4 * content.chars().count() as f32 + 8.0, 17.0);
+    iced::Rectangle::new(at - Vector::new(size.width, size.height) * 0.5, size)
+}
+
 impl<'a> Pen<'a> {
     pub fn new(frame: &'a mut Frame, view: &'a Viewport) -> Self {
         Self { frame, view, window: view.visible().inflate(8.0 * view.pixel(), 8.0 * view.pixel()) }
@@ -85,17 +91,14 @@ impl<'a> Pen<'a> {
     }
 
     /// Text on a dark plate, centred on a place of the screen.
-    pub fn label(&mut self, content: String, at: iced::Point) {
-        let size = Size::new(6.4 * content.chars().count() as f32 + 8.0, 17.0);
-        self.frame.fill(
-            &Path::rounded_rectangle(at - Vector::new(size.width, size.height) * 0.5, size, 3.0.into()),
-            ink::HALO,
-        );
+    pub fn label(&mut self, content: String, at: iced::Point, colour: Color) {
+        let plate = plate(&content, at);
+        self.frame.fill(&Path::rounded_rectangle(plate.position(), plate.size(), 3.0.into()), ink::HALO);
         let (align_x, align_y) = (iced::widget::text::Alignment::Center, iced::alignment::Vertical::Center);
         let text = canvas::Text {
             content,
             position: at,
-            color: Color::WHITE,
+            color: colour,
             size: theme::SMALL.into(),
             font: theme::FONT,
             align_x,

@@ -10,7 +10,9 @@ use crate::app::command::{Command, Menu};
 use crate::app::selection::Selection;
 use crate::app::theme::{self, ink};
 use crate::app::{self, App};
-use crate::drawing::{Cover, Document, Entity, Handle, Item, Listed, Origin, Outline, Precision, Status, Tied};
+use crate::drawing::{
+    Component, Cover, Document, Entity, Handle, Item, Listed, Origin, Outline, Precision, Status, Tied, opening,
+};
 use crate::geometry::{Polygon, Section, Segment, Shape, ShapeKind, angle, ring};
 use crate::words::{capitalized, count};
 
@@ -34,6 +36,7 @@ pub struct Facts {
     /// The one curve that is selected, alone or as an outline.
     shape: Option<Shape>,
     near_parabola: bool,
+    pub component: Option<Component>,
 }
 
 fn counted(number: usize, noun: &str) -> Option<String> {
@@ -75,10 +78,14 @@ impl Facts {
             },
             counted(selection.regions.len(), "region"),
             counted(selection.constraints.len(), "constraint"),
-            selection
-                .point
-                .as_ref()
-                .map(|handle| if matches!(handle, Handle::Corner(_)) { "Corner" } else { "Open end" }.into()),
+            selection.point.as_ref().map(|handle| {
+                match handle {
+                    _ if selection.second_point.is_some() => "2 points",
+                    Handle::Corner(_) => "Corner",
+                    _ => "Open end",
+                }
+                .into()
+            }),
         ];
 
         let mut sides: Vec<_> = selection.entities.iter().flat_map(|&entity| doc.sides(entity)).collect();
@@ -89,7 +96,7 @@ impl Facts {
         }
         let angles = match (&outlines[..], &lines[..]) {
             ([outline], []) if all_curves.is_empty() => outline.polygons.iter().flat_map(corner_angles).collect(),
-            ([], &[a, b]) => vec![angle_between(doc.lines[a].segment, doc.lines[b].segment)],
+            ([], &[a, b]) => vec![opening(doc.lines[a].segment, doc.lines[b].segment).abs().to_degrees()],
             _ => Vec::new(),
         };
         let detailed = !sides.is_empty() && all.len() <= MOST_DETAILED;
@@ -121,6 +128,10 @@ impl Facts {
             ties,
             shape: only_curve.map(|curve| doc.curves[curve].shape().clone()),
             near_parabola: only_curve.is_some_and(|curve| doc.is_near_parabola(curve)),
+            component: selection
+                .first_line(doc)
+                .filter(|_| all.len() <= MOST_DETAILED)
+                .and_then(|line| doc.component(line)),
         }
     }
 }
@@ -130,13 +141,6 @@ fn corner_angles(polygon: &Polygon) -> Vec<f64> {
     let spans: Vec<_> = ring::sides(&polygon.outer).map(Segment::span).collect();
     let turns = spans.iter().zip(spans.iter().cycle().skip(1)).map(|(a, b)| angle(*a, *b).to_degrees());
     turns.filter(|turn| turn.abs() > 1e-6).map(|turn| 180.0 - turn).collect()
-}
-
-/// As seen from where the two cross.
-fn angle_between(a: Segment, b: Segment) -> f64 {
-    let Some(corner) = a.axis().crossing(b.axis()) else { return 0.0 };
-    let [p, q] = [a, b].map(|line| line.span() * line.span().dot(line.midpoint() - corner).signum());
-    angle(p, q).abs().to_degrees()
 }
 
 impl App {
@@ -180,7 +184,8 @@ impl App {
             );
         }
 
-        let constraining = Menu::Constrain.commands().iter().copied().flatten().copied();
+        let constraining =
+            Menu::Constrain.commands().iter().copied().flatten().copied().filter(|&it| it != Command::NextSolution);
         let commands = [Command::Lock, Command::Auxiliary, Command::Courtyard, Command::Join, Command::Separate]
             .into_iter()
             .chain(constraining);
@@ -220,8 +225,10 @@ impl App {
         column![
             theme::heading(&facts.title),
             Column::with_children(measures).spacing(4),
+            self.view_value(),
             offer,
             Row::with_children(buttons).spacing(4).wrap(),
+            self.view_freedom(),
             (!facts.items.is_empty()).then(|| self.view_attributes(&facts.items)),
             (facts.constraints.len() + facts.ties.len() > 0).then(|| column![
                 theme::heading("Constraints"),

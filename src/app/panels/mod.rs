@@ -1,6 +1,7 @@
 //! The side panel and the attribute table.
 
 pub mod compare;
+mod dimensions;
 mod inspector;
 mod layers;
 mod placing;
@@ -19,7 +20,7 @@ use super::command::Command;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::{App, theme};
-use crate::drawing::{ConstraintId, CurveId, Doomed, Drawing, Item, Problem};
+use crate::drawing::{Component, ConstraintId, CurveId, Doomed, Drawing, Item, Problem};
 use crate::fit::Family;
 use crate::geometry::Rect;
 use crate::infer::{Kind, Profile, Significance};
@@ -57,6 +58,10 @@ pub enum Message {
     Compare(compare::Message),
     /// Of regularizing, as typed.
     MostMoved(String),
+    /// For the selection, as typed.
+    Value(String),
+    ApplyValue,
+    Steps,
     Placing(placing::Message),
 }
 
@@ -95,6 +100,11 @@ pub struct Panels {
 }
 
 impl Panels {
+    /// That of the selection, while the side panel tells of it.
+    pub fn component(&self) -> Option<&Component> {
+        self.facts.1.component.as_ref().filter(|_| self.tab == Tab::Selection)
+    }
+
     /// Works out what the panels that are showing need.
     pub fn follow(&mut self, drawing: &Drawing, selection: &Selection, preferences: &Preferences, visible: Rect) {
         let (doc, revision) = (drawing.doc(), drawing.revision());
@@ -142,6 +152,12 @@ impl App {
             Message::Profile(profile) => settings.profile = profile,
             Message::Compare(message) => return self.update_compare(message),
             Message::MostMoved(typed) => self.panels.tolerance = typed,
+            Message::Value(typed) => self.set_typed(typed),
+            Message::ApplyValue => self.apply_typed(),
+            Message::Steps => {
+                self.measuring.shows_steps ^= true;
+                self.map.repaint();
+            }
             Message::Scan(message) => return self.update_scan(message),
             Message::Placing(message) => return self.update_placing(message),
             Message::Table(message) => return self.update_table(message),

@@ -1,6 +1,7 @@
 //! The engine, driven by a simulated hand in a ground frame of one screen pixel to the unit.
 
 mod curves;
+mod dimensions;
 mod editing;
 mod figures;
 #[path = "../../../examples/village/hand.rs"]
@@ -13,7 +14,7 @@ mod strokes;
 use super::*;
 use crate::geometry::{Conic, Point, Polygon, Segment, Shape, ShapeKind, ring};
 use crate::infer::Kind;
-use crate::solve::LineId;
+use crate::solve::{Dimension, LineId, Relation};
 use hand::{Drawn, Hand};
 
 type Corners<'a> = &'a [(f64, f64)];
@@ -130,18 +131,30 @@ impl Sheet {
         for (_, constraint) in doc.constraints.iter().filter(|(_, constraint)| constraint.status.holds()) {
             let axes: Vec<_> = constraint.relation.lines().iter().map(|&line| doc.lines[line].axis).collect();
             let misfit = match constraint.relation {
-                crate::solve::Relation::Angle { eighths, .. } => {
+                Relation::Angle { eighths, .. } => {
                     100.0 * (axes[1].angle() - axes[0].angle() - f64::from(eighths) * crate::solve::EIGHTH_TURN).sin()
                 }
-                crate::solve::Relation::Heading { sixths, .. } => {
+                Relation::Heading { sixths, .. } => {
                     100.0 * (axes[0].angle() - f64::from(sixths) * crate::solve::SIXTH_TURN).sin()
                 }
-                crate::solve::Relation::Through { junction, .. } => axes[0].across(doc.junctions[junction]),
-                crate::solve::Relation::Collinear(_) => axes[0].across(axes[1].origin),
-                crate::solve::Relation::Centred(_) => axes[1].across(axes[0].origin) + axes[1].across(axes[2].origin),
-                crate::solve::Relation::Bisects(_) => {
-                    100.0 * (axes[0].angle() + axes[2].angle() - 2.0 * axes[1].angle()).sin()
+                Relation::Through { junction, .. } => axes[0].across(doc.junctions[junction]),
+                Relation::Typed { dimension, value } => {
+                    let length = |a, b| doc.spot(a).distance(doc.spot(b));
+                    match dimension {
+                        Dimension::Distance([a, b]) => length(a, b) - value,
+                        Dimension::Difference([a, b, c, d]) => length(a, b) - length(c, d),
+                        Dimension::Offset(spot, _) => axes[0].across(doc.spot(spot)) - value,
+                        Dimension::Gap(_) => axes[0].across(axes[1].origin) - value,
+                        Dimension::Angle(_) => 100.0 * (axes[1].angle() - axes[0].angle() - value).sin(),
+                        Dimension::Coordinate(spot, is_y) => {
+                            [doc.spot(spot).x, doc.spot(spot).y][usize::from(is_y)] - value
+                        }
+                        other => panic!("a drawing has no {other:?}"),
+                    }
                 }
+                Relation::Collinear(_) => axes[0].across(axes[1].origin),
+                Relation::Centred(_) => axes[1].across(axes[0].origin) + axes[1].across(axes[2].origin),
+                Relation::Bisects(_) => 100.0 * (axes[0].angle() + axes[2].angle() - 2.0 * axes[1].angle()).sin(),
             };
             assert!(misfit.abs() < 1e-6, "{constraint:?} fails by {misfit}");
         }

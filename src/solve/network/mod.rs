@@ -5,6 +5,8 @@
 //! sparse and positive definite even where relations depend on each other. What little they then still yield is
 //! projected away, so that they hold to rounding error.
 
+mod typed;
+
 use std::f64::consts::PI;
 
 use rustc_hash::FxHashMap;
@@ -23,6 +25,10 @@ const HOLDS: f64 = 1e-8;
 const EXACT: f64 = 1e-12;
 /// Gauss–Newton stops once no direction turns by more than this, in radians. Only directions enter non-linearly.
 const CONVERGED: f64 = 1e-3;
+/// Dimensions do too. With them, it goes on until nothing moves by this share of the least of their units.
+const CONVERGED_TYPED: f64 = 1e-3;
+/// Steps that do not shrink to this share of the last may be leaving for another solution.
+const CONTRACTION: f64 = 0.6;
 const MOST_STEPS: usize = 12;
 
 /// A line to adjust.
@@ -60,6 +66,7 @@ impl Reach {
     }
 }
 
+#[derive(Clone)]
 struct Junction {
     /// None for a junction that is held.
     reaches: Option<Vec<Reach>>,
@@ -71,6 +78,7 @@ struct Estimate {
     /// For each line, its axis with the origin abreast of the observed one.
     axes: Vec<Axis>,
     points: Vec<Point>,
+    radii: Vec<f64>,
     classes: Classes,
     /// The enforced relations, other than those that `classes` stands for.
     relations: Vec<Relation>,
@@ -86,6 +94,7 @@ pub struct Network {
     line_index: FxHashMap<LineId, usize>,
     junctions: Vec<Junction>,
     junction_index: FxHashMap<JunctionId, usize>,
+    circles: Vec<typed::Circle>,
     /// The unknown of each line's offset, and the first of each junction's two.
     offset_unknowns: Vec<Option<usize>>,
     point_unknowns: Vec<Option<usize>>,
@@ -160,9 +169,14 @@ impl Network {
 
     /// Adjusts the network. Where that fails, or `sound` rejects the result, everything stays as it was.
     pub fn adjust(&mut self, also: &[Relation], sound: impl FnOnce(&Self) -> bool) -> bool {
+        self.attempt(also, false, sound)
+    }
+
+    /// If `wary`, it fails rather than stray.
+    fn attempt(&mut self, also: &[Relation], wary: bool, sound: impl FnOnce(&Self) -> bool) -> bool {
         let before = self.estimate.clone();
         also.iter().for_each(|&relation| self.require(relation));
-        match self.iterate().filter(|_| sound(self)) {
+        match self.iterate(wary).filter(|_| sound(self)) {
             Some(factor) => self.factor = Some(factor),
             None => {
                 self.estimate = before;
@@ -226,16 +240,26 @@ impl Network {
         self.factor.as_ref().map_or(0.0, |factor| factor.covariance(a, b))
     }
 
-    fn iterate(&mut self) -> Option<Factor> {
+    fn iterate(&mut self, wary: bool) -> Option<Factor> {
         self.align_classes();
         let mut rows = self.all_rows();
         let pattern = Pattern::new(self.estimate.unknowns, &rows)?;
         let mut factor = pattern.factor(&rows)?;
-        for _ in 0..MOST_STEPS {
-            let turn = self.advance(&factor.step(&rows));
+        let typed = self.estimate.relations.iter().filter(|it| it.dimension().is_some() && !it.is_angular());
+        let (settled, mut last) =
+            (CONVERGED_TYPED * typed.map(|&it| self.unit(it)).fold(f64::INFINITY, f64::min), f64::INFINITY);
+        for _ in 0..if settled.is_finite() { 3 * MOST_STEPS } else { MOST_STEPS } {
+            let step = factor.step(&rows);
+            let (turn, stride) = (
+                self.advance(&step),
+                step[..self.position_unknowns].iter().fold(0.0, |most: f64, it| most.max(it.abs())),
+            );
+            if wary && (turn > 0.5 || stride > (CONTRACTION * last).max(settled)) {
+                return None;
+            }
             rows = self.all_rows();
-            factor = pattern.factor(&rows)?;
-            if turn < CONVERGED {
+            (factor, last) = (pattern.factor(&rows)?, stride);
+            if turn < CONVERGED && stride < settled {
                 break;
             }
         }
@@ -279,7 +303,7 @@ impl Network {
 
     /// Takes a step and returns the largest turn in it.
     fn advance(&mut self, step: &[f64]) -> f64 {
-        let Estimate { axes, points, angle_unknowns, .. } = &mut self.estimate;
+        let Estimate { axes, points, radii, angle_unknowns, .. } = &mut self.estimate;
         let turns: Vec<Vec2> = step[self.position_unknowns..].iter().map(|&turn| Vec2::from_angle(turn)).collect();
         for (line, axis) in axes.iter_mut().enumerate() {
             if let Some(offset) = self.offset_unknowns[line] {
@@ -295,6 +319,7 @@ impl Network {
                 *point += Vec2::new(step[x], step[x + 1]);
             }
         }
+        radii.iter_mut().zip(&self.circles).for_each(|(radius, circle)| *radius += step[circle.unknown]);
         step[self.position_unknowns..].iter().fold(0.0, |largest, turn| turn.abs().max(largest))
     }
 
@@ -313,6 +338,13 @@ impl Network {
                 rows.push(self.moving(row, junction, axis.direction).times(variance.sqrt().recip()));
             }
         }
+        for (circle, radius) in self.circles.iter().zip(&self.estimate.radii) {
+            rows.push(
+                Row::new(radius - circle.observed)
+                    .term(Some(circle.unknown), 1.0)
+                    .times(circle.variance.sqrt().recip()),
+            );
+        }
         rows.extend(self.relation_rows());
         rows
     }
@@ -321,14 +353,19 @@ impl Network {
         self.estimate.relations.iter().map(|&relation| self.row(relation).times(STIFFNESS / self.unit(relation)))
     }
 
-    /// The size of a misfit that matters: the standard deviation of the relation's best-observed line.
+    /// The size of a misfit that matters: the standard deviation of the relation's best-observed line or point.
     fn unit(&self, relation: Relation) -> f64 {
         let variances = relation
             .lines()
             .into_iter()
             .map(|id| self.line(id).observed)
             .map(|observed| if relation.is_angular() { observed.angle_variance } else { observed.offset_variance });
-        variances.fold(f64::INFINITY, f64::min).sqrt()
+        let dimension = relation.dimension();
+        let points = dimension
+            .iter()
+            .flat_map(|it| it.junctions())
+            .flat_map(|id| self.junctions[self.junction_index[&id]].reaches.iter().flatten());
+        variances.chain(points.map(|reach| reach.variance)).fold(f64::INFINITY, f64::min).sqrt()
     }
 
     /// The distance of a fixed point to the left of a line.
@@ -352,9 +389,14 @@ impl Network {
         row.term(x, gradient.x).term(x.map(|x| x + 1), gradient.y)
     }
 
-    fn row(&self, relation: Relation) -> Row {
+    fn angle_row(&self, id: LineId) -> Row {
+        Row::new(self.axis(id).angle()).term(self.estimate.angle_unknowns[self.line_index[&id]], 1.0)
+    }
+
+    /// The misfit of a relation, and its gradient.
+    pub fn row(&self, relation: Relation) -> Row {
         let index = |id: LineId| self.line_index[&id];
-        let angle = |id| Row::new(self.axis(id).angle()).term(self.estimate.angle_unknowns[index(id)], 1.0);
+        let angle = |id| self.angle_row(id);
         let wrapped = |mut row: Row, target: f64| {
             row.value = wrap(row.value - target, PI);
             row
@@ -368,6 +410,10 @@ impl Network {
             Relation::Through { line, junction } => {
                 let row = self.across(index(line), self.point(junction));
                 self.moving(row, self.junction_index[&junction], self.axis(line).normal())
+            }
+            Relation::Typed { dimension, value } => {
+                let row = self.dimension_row(dimension).plus(&Row::new(value), -1.0);
+                if relation.is_angular() { row.clone().with_value(wrap(row.value, 2.0 * PI)) } else { row }
             }
             Relation::Collinear([a, b]) => self.apart(index(a), index(b)),
             Relation::Centred([a, middle, b]) => {
