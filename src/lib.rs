@@ -34,6 +34,7 @@ mod raster;
 mod regularize;
 mod scan;
 mod solve;
+mod space;
 mod system;
 mod words;
 

@@ -92,7 +92,13 @@ fn project_exports_what_was_traced_even_without_its_image() {
 
 #[test]
 fn project_of_every_format_opens_whole() {
-    (1..=2).for_each(opens_whole);
+    (1..=3).for_each(opens_whole);
+    let (folder, fixture) = (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-3"));
+    std::fs::copy(format!("{fixture}.eaves"), folder.path("old.eaves")).unwrap();
+    folder.succeed(&["export", "old.eaves", "-o", "old.geojson", "--layer", "wireframe"]);
+    let expected: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(format!("{fixture}.wireframe.geojson")).unwrap()).unwrap();
+    assert_eq!(folder.json("old.geojson")["features"], expected["features"]);
 }
 
 fn opens_whole(format: u32) {

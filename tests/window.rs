@@ -9,6 +9,7 @@ use kurbo::Point;
 use serde_json::json;
 use support::desk::{Desk, drag, eventually};
 use support::hand::Hand;
+use support::view::View;
 use support::{outlines, sample, skew};
 
 const HOUSE: [(f64, f64); 4] = [(300.0, 300.0), (600.0, 340.0), (576.0, 520.0), (276.0, 480.0)];
@@ -267,4 +268,39 @@ fn two_typed_lengths_of_an_ell_are_exact_in_the_export() {
     desk.answer("ctrl+e", "out.gpkg");
     let exported = outlines(desk.folder.path("out.gpkg"), None);
     assert!(has(&exported, 58.4) && has(&exported, 21.336) && skew(&exported[0]) < 1e-4);
+}
+
+#[test]
+fn traced_house_gets_a_height_and_a_mast_in_perspective() {
+    let desk = Desk::new();
+    let _window = desk.open("tiny-skia", &[&sample("village.tif"), "--project", "work.eaves", "--no-snap"]);
+    desk.xdotool(&round(HOUSE));
+    desk.buildings("the house", |all| all.len() == 1);
+    let vertices = |count: usize| {
+        eventually("the wireframe", || {
+            desk.folder.succeed(&["export", "work.eaves", "-o", "now.obj", "--force"]);
+            let text = String::from_utf8(desk.folder.read("now.obj")).unwrap();
+            let rows = text.lines().filter_map(|it| it.strip_prefix("v "));
+            let all = Vec::from_iter(
+                rows.map(|it| [0, 1, 2].map(|at| it.split(' ').nth(at).unwrap().parse::<f64>().unwrap())),
+            );
+            (all.len() == count).then_some(all)
+        })
+    };
+    // The view opens on the middle of what is drawn, from 1.08 of its diagonals away.
+    let extent =
+        vertices(4).iter().map(|it| kurbo::Rect::new(it[0], it[1], it[0], it[1])).reduce(|a, b| a.union(b)).unwrap();
+    let (Point { x, y }, away) = (extent.center(), 1.08 * extent.size().to_vec2().length());
+    let view =
+        View::new([x + 0.45 * away, y - 0.78 * away, 0.43 * away], [x, y, 0.0], 1).with_lens([1063.0, 798.0], 55.0);
+    desk.xdotool(&format!("key F3 sleep 0.5 {} type 7,5", click(531.0, 435.0)));
+    desk.xdotool("key Return");
+    let [x, y, _] = vertices(8).into_iter().filter(|it| it[2] == 7.5).max_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
+
+    let ends = [7.5, 22.0].map(|z| view.pixel([x, y, z]) + (0.0, 36.0));
+    desk.xdotool(&drag(1, &Hand::new(1, 1.0, 1.0).through(&ends).points));
+    let top = vertices(9).into_iter().find(|it| it[2] != 0.0 && it[2] != 7.5).unwrap_or_default();
+    assert!((top[0] - x).hypot(top[1] - y) < 1e-9 && (top[2] - 22.0).abs() < 1.0, "{top:?} above {x}, {y}");
+    desk.xdotool("key ctrl+z");
+    vertices(8);
 }

@@ -19,7 +19,10 @@ const PAN_STEP: f32 = 160.0;
 impl App {
     pub(super) fn press(&mut self, key: &Key, modifiers: Modifiers, text: Option<&str>) -> Task<Message> {
         let clicking = self.gestures.is_clicking();
-        if self.dialog.is_none() && !self.gestures.is_busy() && !modifiers.command() && self.press_for_value(key, text)
+        if self.dialog.is_none()
+            && !self.gestures.is_busy()
+            && !modifiers.command()
+            && (self.press_in_perspective(key, text) || self.press_for_value(key, text))
         {
             return Task::none();
         }
@@ -28,7 +31,9 @@ impl App {
             Key::Named(Named::Enter) if matches!(self.dialog, Some(Dialog::Notice { .. } | Dialog::Shortcuts)) => {
                 self.dialog = None
             }
-            _ if self.dialog.is_some() || self.gestures.is_busy() => {}
+            _ if self.dialog.is_some()
+                || self.gestures.is_busy()
+                || self.perspective.as_ref().is_some_and(|it| it.is_busy()) => {}
             Key::Named(Named::Tab) if self.panels.is_typing() => {
                 self.finish_typing();
                 return iced::widget::operation::focus_next();
@@ -59,6 +64,9 @@ impl App {
     }
 
     pub(super) fn is_enabled(&self, command: Command) -> bool {
+        if let Some(enabled) = self.is_enabled_in_perspective(command) {
+            return enabled;
+        }
         let (drawing, selection) = (&self.project.drawing, &self.selection);
         let buildings = || selection.faces.iter().map(|&face| drawing.doc().faces[face].building);
         let (count, curved) = (selection.entities.len(), selection.entities.iter().any(|it| it.curve().is_some()));
@@ -105,6 +113,7 @@ impl App {
         match command {
             Command::Snap => self.project.setup.snap,
             Command::Show(overlay) => self.preferences.shows(overlay),
+            Command::Perspective => self.perspective.is_some(),
             Command::SidePanel => self.preferences.side_panel,
             Command::Table => self.preferences.table,
             Command::Dark => self.preferences.dark,
@@ -131,12 +140,18 @@ impl App {
             self.stop_choosing();
         }
         if !self.is_enabled(command) {
-            self.status = Status::Warning(command.needs().into());
+            let is_flat =
+                self.perspective.is_some() && !matches!(command, Command::Undo | Command::Redo | Command::Delete);
+            self.status = Status::Warning(
+                if is_flat { "That is done on the map. F3 goes back to it." } else { command.needs() }.into(),
+            );
             return Task::none();
         }
         self.finish_typing();
         let on = !self.is_on(command);
         match command {
+            _ if self.perform_in_perspective(command) => {}
+            Command::Perspective => self.toggle_perspective(),
             Command::New => return self.update_files(super::files::Message::Blank),
             Command::Open => return self.ask(Purpose::Open),
             Command::AddImagery => return self.ask(Purpose::Imagery),

@@ -162,7 +162,7 @@ impl App {
         } else if self.map.imagery.is_loading() {
             bar = bar.push(theme::muted("Loading…"));
         }
-        if let Some((link, crs)) = self.readout.as_ref().filter(|_| !self.welcome) {
+        if let Some((link, crs)) = self.readout.as_ref().filter(|_| !self.welcome && self.perspective.is_none()) {
             let place = self.gestures.cursor.and_then(|at| link.to_map(self.map.view.to_ground(at))).map(|map| {
                 let decimals =
                     if self.project.setup.frame.crs.is_some() && map.x.abs().max(map.y.abs()) <= 360.0 { 7 } else { 2 };

@@ -46,6 +46,7 @@ pub enum Command {
     ZoomSelection,
     NextProblem,
     Show(Overlay),
+    Perspective,
     SidePanel,
     Table,
     Dark,
@@ -117,7 +118,7 @@ impl Menu {
                     Show(Overlay::Components),
                     Show(Overlay::Freedom),
                 ],
-                &[SidePanel, Table, Dark],
+                &[Perspective, SidePanel, Table, Dark],
             ],
             Self::Help => &[&[Shortcuts]],
         }
@@ -129,7 +130,7 @@ pub const TOOLBAR: [&[Command]; 5] = [
     &[Undo, Redo, Delete],
     &[Snap],
     &[ZoomAll, Show(Overlay::Faces), Show(Overlay::Constraints), Show(Overlay::Strokes), Show(Overlay::Confidence)],
-    &[Table, SidePanel],
+    &[Perspective, Table, SidePanel],
 ];
 
 impl Command {
@@ -196,6 +197,7 @@ impl Command {
             Show(Overlay::Strokes) => ("Raw strokes", &["3"]),
             Show(Overlay::Confidence) => ("Confidence regions", &["4"]),
             Show(Overlay::Components) => ("A colour for each component", &["5"]),
+            Perspective => ("Perspective", &["F3"]),
             SidePanel => ("Side panel", &["Tab"]),
             Table => ("Attribute table", &["T"]),
             Dark => ("Dark theme", &[]),

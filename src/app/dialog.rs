@@ -16,7 +16,7 @@ use crate::raster::Address;
 
 const PATH_FIELD: &str = "path";
 const MOST_LISTED: usize = 200;
-const FORMATS: [(&str, &str); 8] = [
+const FORMATS: [(&str, &str); 9] = [
     ("GeoJSON", "geojson"),
     ("Shapefile", "shp"),
     ("GeoPackage", "gpkg"),
@@ -25,6 +25,7 @@ const FORMATS: [(&str, &str); 8] = [
     ("SVG", "svg"),
     ("PDF", "pdf"),
     ("EPS", "eps"),
+    ("OBJ", "obj"),
 ];
 /// Files that only accompany another.
 const SIDECARS: [&str; 14] =
@@ -264,7 +265,12 @@ impl Prompt {
             ("Faces", Some(Layer::Faces)),
             ("Curves", Some(Layer::Curves)),
             ("Regions", Some(Layer::Regions)),
+            ("Wireframe", Some(Layer::Wireframe)),
+            ("Surfaces", Some(Layer::Surfaces)),
         ];
+        let in_space = self.layer.is_some_and(Layer::is_in_space);
+        let views = [("Plan", false), ("3D", true)]
+            .map(|(label, it)| choice(label, it == in_space, Message::Layer(it.then_some(Layer::Wireframe))));
         let chosen = self.layer.or((!package).then_some(Layer::Buildings));
         let layers = layers
             .into_iter()
@@ -281,8 +287,9 @@ impl Prompt {
                 .on_submit(Message::Submit);
         let is_gis = matches!(Format::of(&path), Ok(Format::Gis(_)));
         column![
-            line("Format", Row::from_iter(formats).into()),
-            is_gis.then(|| line("Layer", Row::from_iter(layers).into())),
+            line("Format", Row::from_iter(formats).wrap().into()),
+            is_gis.then(|| line("Layer", Row::from_iter(layers).wrap().into())),
+            (Format::of(&path) == Ok(Format::Dxf)).then(|| line("Drawing", Row::from_iter(views).into())),
             (is_gis || Format::of(&path) == Ok(Format::Dxf)).then(|| line("CRS", crs.into())),
             line("Flatness", flatness.into())
         ]
@@ -311,6 +318,7 @@ impl App {
         let name = match purpose {
             Purpose::SaveAs => format!("{stem}.eaves"),
             Purpose::Comparison => format!("{stem}-comparison.html"),
+            Purpose::Export if self.perspective.is_some() => format!("{stem}.obj"),
             Purpose::Export => format!("{stem}-buildings.geojson"),
             Purpose::Placed => {
                 let scan = self.project.setup.layers.last().map(|layer| layer.address.name()).unwrap_or_default();

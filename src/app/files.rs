@@ -201,6 +201,7 @@ impl App {
 
     /// Adds an image or a vector file to the project.
     fn add(&mut self, path: &Path) -> Result<()> {
+        self.perspective = None;
         match extension(path).as_str() {
             // A GeoPackage may hold either.
             "gpkg" => self.import(path, false).or_else(|error| self.add_image(path).map_err(|_| error)),
@@ -246,7 +247,7 @@ impl App {
         self.project.interactive = true;
         self.gestures.cancel();
         self.map.reset();
-        (self.panels, self.measuring) = Default::default();
+        (self.panels, self.measuring, self.perspective) = Default::default();
         (self.selection, self.clipboard, self.exported, self.readout) = Default::default();
         (self.welcome, self.unsaved, self.recoverable) = (false, None, recovery::waiting());
         self.zoom_to_all();

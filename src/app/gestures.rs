@@ -264,6 +264,8 @@ impl App {
     pub(super) fn hint(&self) -> &'static str {
         if self.welcome {
             ""
+        } else if let Some(hint) = self.hint_in_perspective() {
+            hint
         } else if self.is_placing() {
             "Drag from a point on the scan to where it belongs, or click it and type its coordinates."
         } else if self.gestures.is_clicking() {

@@ -26,6 +26,7 @@ pub fn of(command: Command) -> &'static str {
         Command::Show(Overlay::Constraints) => "M4.5 3V15.5H17 M4.5 10.5H9.5V15.5",
         Command::Show(Overlay::Strokes) => "M3 14C5 4 8 4 9.5 10S14 16 17 6",
         Command::Show(Overlay::Confidence) => "M2.5 4Q10 10 17.5 4 M2.5 16Q10 10 17.5 16 M2.5 10H17.5",
+        Command::Perspective => "M10 2.5L17 5.5V14L10 17.5L3 14V5.5Z M3 5.5L10 9L17 5.5 M10 9V17.5",
         Command::Table => "M2.5 4.5H17.5V15.5H2.5Z M2.5 8.5H17.5 M2.5 12H17.5 M8 4.5V15.5",
         Command::SidePanel => "M2.5 4.5H17.5V15.5H2.5Z M12.5 4.5V15.5",
         _ => LOGO,

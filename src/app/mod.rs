@@ -10,6 +10,7 @@ mod icons;
 mod map;
 mod measuring;
 mod panels;
+mod perspective;
 mod preferences;
 mod selection;
 mod theme;
@@ -33,6 +34,7 @@ use gestures::Gestures;
 use map::Map;
 use measuring::Measuring;
 use panels::Panels;
+use perspective::Perspective;
 use preferences::Preferences;
 use selection::Selection;
 
@@ -88,6 +90,8 @@ struct App {
     selection: Selection,
     clipboard: Option<Clipboard>,
     measuring: Measuring,
+    /// While that view is in the map's place.
+    perspective: Option<Perspective>,
     panels: Panels,
     menu: Option<Menu>,
     dialog: Option<Dialog>,
@@ -118,6 +122,7 @@ enum Message {
     Pointer(map::Pointer),
     Imagery(map::imagery::Event),
     Panel(panels::Message),
+    Perspective(perspective::Message),
     Dialog(dialog::Message),
     File(files::Message),
     /// With the text that it writes.
@@ -139,6 +144,7 @@ impl App {
             selection: Selection::default(),
             clipboard: None,
             measuring: Measuring::default(),
+            perspective: None,
             panels: Panels::default(),
             menu: None,
             dialog: None,
@@ -196,12 +202,15 @@ impl App {
             Message::File(message) => task = self.update_files(message),
             Message::Panel(message) => task = self.update_panels(message),
             Message::Menu(menu) => self.menu = menu,
+            Message::Perspective(message) => self.update_perspective(message),
+            Message::Pointer(pointer) if self.perspective.is_some() => self.point_in_perspective(pointer),
             Message::Pointer(pointer) => self.point(pointer),
             Message::Imagery(event) => self.map.imagery.receive(event),
             Message::Modifiers(modifiers) => self.gestures.modifiers = modifiers,
             Message::Space(true) if !self.measuring.typed().is_empty() => {
                 self.set_typed(format!("{} ", self.measuring.typed()))
             }
+            Message::Space(true) if self.space_in_perspective() => {}
             Message::Space(held) => self.gestures.space = held,
             Message::Rescaled(density) => self.map.view.density = density.into(),
         }

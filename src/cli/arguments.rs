@@ -58,7 +58,9 @@ pub enum Command {
     Regularize(Regularize),
     /// Place points by distances, angles and other constraints
     Solve(Solve),
-    /// Write a project as a GIS file, DXF, SVG, PDF or EPS
+    /// Replay a sketch in perspective, and write its lines, curves and faces in space
+    Lift(Lift),
+    /// Write a project as a GIS file, DXF, SVG, PDF, EPS or OBJ
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
     Info(Info),
@@ -230,6 +232,22 @@ pub struct Solve {
 }
 
 #[derive(Args)]
+#[command(mut_arg("layer", |layer| layer.help("What a GIS file gets [default: wireframe; for a GeoPackage, every layer]")))]
+pub struct Lift {
+    /// The camera, and strokes in the pixels of its view
+    #[arg(value_name = "SKETCH.json")]
+    pub sketch: PathBuf,
+    /// Sketch on the outlines of this project or vector file, which is left as it is
+    #[arg(long, value_name = "FILE")]
+    pub on: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+    /// Write the curves in space, the strokes left free and the timings as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Inference {
     /// The significance level of the tests; a higher one accepts fewer relations [default: 0.001]
     #[arg(long, value_name = "A", value_parser = alpha)]
@@ -269,7 +287,7 @@ pub struct Info {
 
 #[derive(Args, Clone)]
 pub struct Output {
-    /// A file to write: .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps or .eaves; may be repeated
+    /// A file to write: .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps, .obj or .eaves; may be repeated
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::of(&path).map(|_| path)))]
     pub outputs: Vec<PathBuf>,

@@ -13,10 +13,10 @@ use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Blame, Error, Result};
-use crate::formats::{Answer, ExportOptions, Format, Gis, Layer, Staged, Stroke, text};
+use crate::formats::{Answer, ExportOptions, Format, Gis, Layer, Staged, Stroke, extension, text};
 use crate::project::{Options, Project};
 use crate::words::count;
-use arguments::{Arguments, Command, Export, Inference, Output, Recognize, Solve, Trace, Window};
+use arguments::{Arguments, Command, Export, Inference, Lift, Output, Recognize, Solve, Trace, Window};
 
 /// Runs the `eaves` executable on the process's arguments.
 pub fn run() -> ExitCode {
@@ -29,6 +29,7 @@ pub fn run() -> ExitCode {
         Some(Command::Compare(arguments)) => footprints::compare(&arguments),
         Some(Command::Regularize(arguments)) => footprints::regularize(&arguments),
         Some(Command::Solve(arguments)) => solve(&arguments),
+        Some(Command::Lift(arguments)) => lift(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
         None => window(arguments.window),
@@ -137,6 +138,31 @@ fn solve(Solve { system: path, alternatives, json }: &Solve) -> Result<()> {
             format!("constraints {} (counting from 0) cannot all hold; change or remove one", numbers.join(", ")),
         )),
     }
+}
+
+fn lift(Lift { sketch, on, output, report }: &Lift) -> Result<()> {
+    output.check(report.as_deref())?;
+    let mut project = Project::blank(&Options::default())?;
+    match on {
+        Some(path) if extension(path) == "eaves" => project = Project::open(path)?,
+        Some(path) => _ = project.import(path, false)?,
+        None => {}
+    }
+    output.crs.iter().for_each(|crs| _ = project.assume_crs(crs));
+    let lifted = project.lift(sketch)?;
+    let staged = report.iter().map(|path| Staged::with(path, output.force, lifted.to_string().as_bytes()));
+    let place = write(&mut project, output, Some(Layer::Wireframe), None, staged.collect::<Result<_>>()?)?;
+    warn(project.take_warnings());
+    let number = |list: &str| lifted[list].as_array().map_or(0, Vec::len);
+    let place =
+        if output.outputs.is_empty() && report.is_some() { destination(report.as_deref().into_iter()) } else { place };
+    say(&format!(
+        "{}: {} placed, {} free{place}",
+        count(number("stroke_ms"), "stroke"),
+        count(number("curves"), "curve"),
+        number("free")
+    ));
+    Ok(())
 }
 
 fn export(arguments: &Export) -> Result<()> {

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use super::curve::{Curve, CurveId, Entity};
 use super::index::Index;
 use super::model::*;
+use super::sketching::{SketchId, Sketched};
 use super::table::{Id, Table};
 use crate::geometry::{Point, Rect, Segment, bounds};
 use crate::infer::StrokeId;
@@ -31,6 +32,7 @@ pub enum Record {
     Building(BuildingId, Option<Building>),
     Feature(FeatureId, Option<Arc<Feature>>),
     Region(RegionId, Option<Arc<Region>>),
+    Sketched(SketchId, Option<Arc<Sketched>>),
 }
 
 /// For each key, the ids that refer to it, in order.
@@ -72,6 +74,7 @@ pub struct Document {
     pub buildings: Table<BuildingId, Building>,
     pub features: Table<FeatureId, Arc<Feature>>,
     pub regions: Table<RegionId, Arc<Region>>,
+    pub sketched: Table<SketchId, Arc<Sketched>>,
     pub line_index: Index<LineId>,
     pub curve_index: Index<CurveId>,
     pub face_index: Index<FaceId>,
@@ -106,6 +109,7 @@ impl Document {
                 self.curve_index.set(id, curve.as_ref().map(|curve| curve.flat.bounds));
                 self.curves.set(id, curve.map(|curve| *curve));
             }
+            Record::Sketched(id, sketched) => self.sketched.set(id, sketched),
             Record::Junction(id, point) => self.junctions.set(id, point),
             Record::Constraint(id, constraint) => {
                 for (constraint, linked) in [(self.constraints.get(id).copied(), false), (constraint, true)] {
@@ -154,6 +158,7 @@ impl Document {
         undo.extend(self.buildings.finish().map(|(id, old)| Record::Building(id, old)));
         undo.extend(self.features.finish().map(|(id, old)| Record::Feature(id, old)));
         undo.extend(self.regions.finish().map(|(id, old)| Record::Region(id, old)));
+        undo.extend(self.sketched.finish().map(|(id, old)| Record::Sketched(id, old)));
         undo.shrink_to_fit();
         undo
     }
@@ -170,6 +175,7 @@ impl Document {
             Record::Face(id, _) => Record::Face(id, self.faces.get(id).cloned()),
             Record::Building(id, _) => Record::Building(id, self.buildings.get(id).cloned()),
             Record::Region(id, _) => Record::Region(id, self.regions.get(id).cloned()),
+            Record::Sketched(id, _) => Record::Sketched(id, self.sketched.get(id).cloned()),
             Record::Feature(id, _) => Record::Feature(id, self.features.get(id).cloned()),
         }
     }
@@ -185,6 +191,7 @@ impl Document {
             .chain(self.faces.iter().map(|(id, row)| Record::Face(id, Some(row.clone()))))
             .chain(self.buildings.iter().map(|(id, row)| Record::Building(id, Some(row.clone()))))
             .chain(self.regions.iter().map(|(id, row)| Record::Region(id, Some(row.clone()))))
+            .chain(self.sketched.iter().map(|(id, row)| Record::Sketched(id, Some(row.clone()))))
             .chain(self.features.iter().map(|(id, row)| Record::Feature(id, Some(row.clone()))))
     }
 
@@ -209,6 +216,7 @@ impl Document {
                     && face.ring.iter().all(|vertex| self.has(vertex.on))
             })
             && self.buildings.iter().all(|(_, building)| building.feature.is_none_or(|id| self.features.has(id)))
+            && self.sketched.iter().all(|(_, sketched)| sketched.is_sound())
             && self.regions.iter().all(|(_, region)| region.polygon.rings().all(|ring| ring.len() > 2))
             && self.features.iter().all(|(_, feature)| feature.source < self.header.sources.len())
     }

@@ -235,7 +235,7 @@ fn add_ring(doc: &mut Document, ring: &[Point], precision: f64, settings: &Setti
 fn claim_faces(doc: &mut Document, id: FeatureId) -> BuildingId {
     let feature = doc.features[id].clone();
     let building =
-        doc.add_building(Building { attributes: feature.attributes.clone(), feature: Some(id), dormant: None });
+        doc.add_building(Building { attributes: feature.attributes.clone(), feature: Some(id), ..Building::default() });
     for face in doc.face_index.within(feature.bounds()) {
         let Some(inside) = doc.plane(face).polygons.first().and_then(Polygon::interior_point) else { continue };
         let was = doc.faces[face].building;

@@ -304,6 +304,9 @@ pub struct Building {
     pub feature: Option<FeatureId>,
     /// A point that was inside it, while its outline is open. Closing the outline again brings it back.
     pub dormant: Option<Point>,
+    /// Of its eaves, if one was typed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub height: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

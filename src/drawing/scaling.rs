@@ -2,8 +2,10 @@
 
 use super::document::{Document, Record};
 use super::model::{Pen, Region, Stroke};
+use super::sketching::Sketched;
 use crate::geometry::{Affine, Point, Segment, overlay};
 use crate::infer::{CurveMark, Mark};
+use crate::space::{Camera, Vec3, flat, raised};
 
 /// About its middle. Gives the map.
 pub fn scale(doc: &mut Document, factor: f64) -> Affine {
@@ -41,7 +43,15 @@ pub fn scale(doc: &mut Document, factor: f64) -> Affine {
             }
             Record::Junction(_, Some(point)) => *point = map * *point,
             Record::Face(_, Some(face)) => face.ring.iter_mut().for_each(|it| it.point = map * it.point),
-            Record::Building(_, Some(building)) => building.dormant = building.dormant.map(|it| map * it),
+            Record::Building(_, Some(building)) => {
+                (building.dormant, building.height) =
+                    (building.dormant.map(|it| map * it), building.height.map(|it| factor * it))
+            }
+            Record::Sketched(_, Some(row)) => {
+                let to = |place: Vec3| raised(map * flat(place), factor * place.z);
+                let camera = Camera { position: to(row.camera.position), target: to(row.camera.target), ..row.camera };
+                *row = Sketched { camera, meaning: row.meaning.moved(to), ..Sketched::clone(row) }.into();
+            }
             Record::Region(_, Some(region)) => {
                 *region = Region {
                     polygon: overlay::transformed(std::slice::from_ref(&region.polygon), map).remove(0),

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::curve::CurveId;
 use super::model::{BuildingId, ConstraintId, FaceId, FeatureId, RegionId};
+use super::sketching::SketchId;
 use crate::infer::StrokeId;
 use crate::solve::{JunctionId, LineId};
 
@@ -29,7 +30,7 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(StrokeId, LineId, CurveId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId, RegionId);
+ids!(StrokeId, LineId, CurveId, JunctionId, ConstraintId, FaceId, BuildingId, FeatureId, RegionId, SketchId);
 
 pub struct Table<K, V> {
     rows: FxHashMap<K, V>,

@@ -22,18 +22,7 @@ const PLANAR: i32 = 8;
 
 /// `flatness` is on the ground.
 pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<f64>) -> Result<Vec<u8>> {
-    if let Some(crs) = crs.filter(|crs| crs.is_geographic()) {
-        return Err(Error::new(format!(
-            "DXF cannot hold the degrees of {}; name a projected CRS with --to-crs",
-            crs.name()
-        )));
-    }
-    let (link, mut drawing) = (frame.link(crs)?, dxf::Drawing::new());
-    // Older versions have neither ellipses nor splines.
-    drawing.header.version = AcadVersion::R2007;
-    drawing.header.default_drawing_units = crs.map_or(Units::Unitless, units);
-    drawing.header.drawing_units = DrawingUnits::Metric;
-
+    let (mut drawing, link) = (blank(crs)?, frame.link(crs)?);
     drawing.add_line_type(LineType {
         name: DASHED.into(),
         element_count: 2,
@@ -78,6 +67,26 @@ pub fn write(doc: &Document, frame: &Frame, crs: Option<&Crs>, flatness: Option<
         drawing.header.minimum_drawing_extents = point(extent.origin());
         drawing.header.maximum_drawing_extents = point(Point::new(extent.x1, extent.y1));
     }
+    bytes(&drawing)
+}
+
+/// An empty drawing in the units of a CRS.
+pub fn blank(crs: Option<&Crs>) -> Result<dxf::Drawing> {
+    if let Some(crs) = crs.filter(|crs| crs.is_geographic()) {
+        return Err(Error::new(format!(
+            "DXF cannot hold the degrees of {}; name a projected CRS with --to-crs",
+            crs.name()
+        )));
+    }
+    let mut drawing = dxf::Drawing::new();
+    // Older versions have neither ellipses nor splines.
+    drawing.header.version = AcadVersion::R2007;
+    drawing.header.default_drawing_units = crs.map_or(Units::Unitless, units);
+    drawing.header.drawing_units = DrawingUnits::Metric;
+    Ok(drawing)
+}
+
+pub fn bytes(drawing: &dxf::Drawing) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     drawing.save(&mut bytes).map_err(Error::new)?;
     Ok(bytes)

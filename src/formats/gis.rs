@@ -265,6 +265,7 @@ impl Writer<'_> {
                 points.into_iter().map(to_map).collect::<Option<Vec<_>>>().map(|it| wkb::of_path(&it))
             }
             Content::Area(polygons) => overlay::mapped(&polygons, to_map).map(|it| wkb::of_polygons(&it)),
+            Content::Placed(bytes) => Some(bytes),
             Content::Original(bytes, source) => {
                 let mut geometry = bytes.as_deref().map(Geometry::from_wkb).transpose()?;
                 if let Some((geometry, transform)) = geometry.as_mut().zip(originals[source].as_ref()) {

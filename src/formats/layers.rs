@@ -23,6 +23,10 @@ pub enum Layer {
     Curves,
     /// The dots, filled areas and washes of a scan
     Regions,
+    /// The lines and curves in space, with heights; in DXF, with their faces
+    Wireframe,
+    /// The closed planar faces in space, with heights
+    Surfaces,
 }
 
 #[derive(Clone)]
@@ -31,6 +35,8 @@ pub enum Content<'a> {
     Path(Vec<Point>),
     /// WKB as it came from a file, with the index of that file.
     Original(Option<Cow<'a, [u8]>>, usize),
+    /// WKB in the CRS that is being written.
+    Placed(Vec<u8>),
 }
 
 pub type Row<'a> = (Content<'a>, Vec<Option<Value>>);
@@ -57,6 +63,7 @@ impl<'a> Table<'a> {
                 Some((if parts.len() == 1 { wkb::POLYGON } else { wkb::MULTIPOLYGON }, false, false))
             }
             Content::Path(_) => Some((wkb::LINE, false, false)),
+            Content::Placed(bytes) => Some(wkb::kind(&bytes)),
             Content::Original(bytes, _) => bytes.map(|it| wkb::kind(&it)),
         });
         let kinds = kinds.collect();
@@ -101,11 +108,22 @@ fn area<'a>(doc: &Document, outline: Outline, flatness: Option<f64>) -> Content<
 
 impl Layer {
     pub(crate) fn name(self) -> &'static str {
-        ["buildings", "planes", "faces", "curves", "regions"][self as usize]
+        ["buildings", "planes", "faces", "curves", "regions", "wireframe", "surfaces"][self as usize]
     }
 
-    pub(crate) fn table<'a>(self, doc: &'a Document, precision: &mut Precision, flatness: Option<f64>) -> Table<'a> {
-        match self {
+    pub(crate) fn is_in_space(self) -> bool {
+        matches!(self, Self::Wireframe | Self::Surfaces)
+    }
+
+    /// None if it is in space.
+    pub(crate) fn table<'a>(
+        self,
+        doc: &'a Document,
+        precision: &mut Precision,
+        flatness: Option<f64>,
+    ) -> Option<Table<'a>> {
+        Some(match self {
+            Self::Wireframe | Self::Surfaces => return None,
             Self::Buildings => buildings(doc, precision, flatness),
             Self::Planes => faces(doc, precision, flatness, self.name(), &[Cover::Roof]),
             Self::Faces => faces(doc, precision, flatness, self.name(), &[Cover::Roof, Cover::Courtyard]),
@@ -120,7 +138,7 @@ impl Layer {
                 Table::new("regions", fields(&columns), Vec::from_iter(rows))
             }
             Self::Curves => curves(doc, precision, flatness),
-        }
+        })
     }
 }
 

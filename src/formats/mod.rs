@@ -13,6 +13,8 @@ mod print;
 mod problem;
 pub mod quantity;
 pub mod report;
+pub mod sketch;
+pub mod solid;
 mod staging;
 mod strokes;
 mod svg;
@@ -58,6 +60,7 @@ pub enum Format {
     Svg,
     Pdf,
     Eps,
+    Obj,
     Project,
 }
 
@@ -80,11 +83,12 @@ impl Format {
             "svg" => Self::Svg,
             "pdf" => Self::Pdf,
             "eps" => Self::Eps,
+            "obj" => Self::Obj,
             "eaves" => Self::Project,
             _ => {
                 return Err(Error::at(
                     path,
-                    "the extension picks the format; use .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps or .eaves",
+                    "the extension picks the format; use .geojson, .shp, .gpkg, .fgb, .dxf, .svg, .pdf, .eps, .obj or .eaves",
                 ));
             }
         })
@@ -105,6 +109,8 @@ pub fn write(
     if frame.crs.is_none() && options.to_crs.is_some() {
         return Err(Error::at(path, "the drawing has no CRS to reproject from; name it with --crs"));
     }
+    let (crs, in_space) =
+        (options.to_crs.as_ref().or(frame.crs.as_ref()), options.layer.is_some_and(Layer::is_in_space));
     let plot = || Plot::new(doc, frame, options.flatness);
     let bytes = match Format::of(path)? {
         Format::Gis(format) => {
@@ -112,11 +118,20 @@ pub fn write(
                 (options.layer.is_none() && format == Gis::GeoPackage, Precision::new(doc));
             let layers =
                 if every_layer { Layer::value_variants() } else { &[options.layer.unwrap_or(Layer::Buildings)] };
-            let tables = layers.iter().map(|layer| layer.table(doc, &mut precision, options.flatness)).collect();
+            let mut tables =
+                Vec::from_iter(layers.iter().filter_map(|layer| layer.table(doc, &mut precision, options.flatness)));
+            if in_space || (every_layer && doc.is_raised()) {
+                let wgs84 = (format == Gis::GeoJson && frame.crs.is_some()).then(Crs::wgs84).transpose()?;
+                let raiser = solid::Raiser::new(frame, wgs84.as_ref().or(crs))?;
+                let both = solid::tables(&doc.wireframe(), &raiser).blame(path)?;
+                tables.extend(both.into_iter().filter(|table| layers.iter().any(|layer| layer.name() == table.name)));
+            }
             let sources = Vec::from_iter(doc.header.sources.iter().map(|source| source.crs.clone()));
             return gis::write(tables, frame, &sources, path, format, options, warnings);
         }
-        Format::Dxf => cad::write(doc, frame, options.to_crs.as_ref().or(frame.crs.as_ref()), options.flatness),
+        Format::Dxf if in_space => solid::dxf(&doc.wireframe(), frame, crs),
+        Format::Dxf => cad::write(doc, frame, crs, options.flatness),
+        Format::Obj => solid::obj(&doc.wireframe(), frame).map(String::into_bytes),
         Format::Svg => plot().map(|plot| svg::write(&plot).into_bytes()),
         Format::Pdf => plot().map(|plot| print::pdf(&plot)),
         Format::Eps => plot().map(|plot| print::eps(&plot).into_bytes()),

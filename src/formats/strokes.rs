@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 
 use super::text;
@@ -27,6 +28,15 @@ pub struct Stroke {
     pub zoom: Option<f64>,
 }
 
+/// Reads JSON that is to be `what`.
+pub(super) fn parse<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
+    serde_json::from_str(&text::read(path)?).map_err(|error| match error.classify() {
+        Category::Eof => Error::at(path, format!("the file is cut off at line {}", error.line())),
+        Category::Data => Error::at(path, format!("this is not {what} ({error})")),
+        _ => Error::at(path, format!("this is not JSON with finite numbers ({error})")),
+    })
+}
+
 impl Stroke {
     /// A stroke without times, drawn at a zoom of 1.
     pub fn new(points: Vec<[f64; 2]>) -> Self {
@@ -42,11 +52,7 @@ impl Stroke {
         }
 
         let path = path.as_ref();
-        let File { strokes } = serde_json::from_str(&text::read(path)?).map_err(|error| match error.classify() {
-            Category::Eof => Error::at(path, format!("the file is cut off at line {}", error.line())),
-            Category::Data => Error::at(path, format!("this is not a file of strokes ({error})")),
-            _ => Error::at(path, format!("this is not JSON with finite numbers ({error})")),
-        })?;
+        let File { strokes } = parse(path, "a file of strokes")?;
         match strokes.iter().enumerate().find_map(|(at, stroke)| Some((at, stroke.fault()?))) {
             Some((at, fault)) => Err(Error::at(path, format!("stroke {} {fault}", at + 1))),
             None => Ok(strokes),

@@ -140,6 +140,17 @@ pub fn of_polygons(polygons: &[Polygon]) -> Vec<u8> {
     bytes
 }
 
+/// A [`LINE`] of one path, or a [`POLYGON`] of closed rings, with heights.
+pub fn in_space(kind: u32, paths: &[Vec<crate::space::Vec3>]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    begin(&mut bytes, 1000 + kind, if kind == LINE { paths[0].len() } else { paths.len() });
+    for path in paths {
+        bytes.extend((kind != LINE).then(|| (path.len() as u32).to_le_bytes()).into_iter().flatten());
+        bytes.extend(path.iter().flatten().flat_map(|it| it.to_le_bytes()));
+    }
+    bytes
+}
+
 pub fn to_hex(bytes: &[u8]) -> String {
     let mut hex = String::new();
     bytes.iter().for_each(|byte| _ = write!(hex, "{byte:02x}"));

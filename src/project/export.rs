@@ -10,7 +10,7 @@ use crate::geometry::Point;
 
 impl Project {
     /// Writes each of `outputs` in the format that its extension names: `.geojson`, `.shp`, `.gpkg`, `.fgb`,
-    /// `.dxf`, `.svg`, `.pdf`, `.eps` or `.eaves`. If any of them fails, none is touched.
+    /// `.dxf`, `.svg`, `.pdf`, `.eps`, `.obj` or `.eaves`. If any of them fails, none is touched.
     pub fn export(&mut self, outputs: &[impl AsRef<Path>], options: &ExportOptions) -> Result<()> {
         Staged::commit(self.stage(outputs, options)?)
     }

@@ -4,6 +4,7 @@ mod comparing;
 mod dimensioning;
 mod export;
 mod imagery;
+mod lifting;
 mod persistence;
 mod recognizing;
 pub mod recovery;
@@ -273,7 +274,8 @@ impl Project {
 
     /// Whether nothing, not even a step to redo, is tied to the ground frame yet.
     pub(crate) fn is_pristine(&self) -> bool {
-        self.drawing.doc().bounds().is_none() && !self.drawing.can_undo() && !self.drawing.can_redo()
+        let doc = self.drawing.doc();
+        doc.bounds().is_none() && doc.sketched.len() == 0 && !self.drawing.can_undo() && !self.drawing.can_redo()
     }
 
     /// Moves the ground frame to a place that is far from its origin, if nothing is tied to it yet. Says whether it did.

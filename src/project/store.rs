@@ -16,7 +16,7 @@ use crate::infer::{Kind, Settings};
 /// “EAVS”, in the header of the database.
 const APPLICATION_ID: i32 = 0x4541_5653;
 /// Raising this takes a migration from the version before, and a fixture of each in `tests/fixtures`.
-const VERSION: i32 = 2;
+const VERSION: i32 = 3;
 const SCHEMA: &str =
     "CREATE TABLE record (kind TEXT NOT NULL, id INTEGER NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, id))";
 
@@ -157,7 +157,7 @@ pub fn read(path: &Path) -> Result<(Setup, Settings, Vec<Record>)> {
     Ok((setup, migrated(settings, version), records))
 }
 
-/// The rows of format 1 read as they are. Its settings could not yet name the relations of sketches and curves.
+/// The rows of formats 1 and 2 read as they are. The settings of 1 could not yet name the relations of sketches and curves.
 fn migrated(mut settings: Settings, version: i32) -> Settings {
     if version < 2 && !settings.kinds.is_empty() {
         settings.kinds.extend(Kind::all().filter(|&kind| kind >= Kind::Horizontal));
@@ -184,6 +184,7 @@ fn encode(record: Record) -> (&'static str, u32, serde_json::Result<Option<Strin
         Record::Face(id, row) => ("face", id.number(), json(&row)),
         Record::Building(id, row) => ("building", id.number(), json(&row)),
         Record::Region(id, row) => ("region", id.number(), json(&row)),
+        Record::Sketched(id, row) => ("sketched", id.number(), json(&row)),
         Record::Feature(id, row) => ("feature", id.number(), json(&row)),
     }
 }
@@ -199,6 +200,7 @@ fn decode(kind: &str, id: u32, value: &str) -> serde_json::Result<Record> {
         "face" => Record::Face(Id::new(id), parse(value)?),
         "building" => Record::Building(Id::new(id), parse(value)?),
         "region" => Record::Region(Id::new(id), parse(value)?),
+        "sketched" => Record::Sketched(Id::new(id), parse(value)?),
         "feature" => Record::Feature(Id::new(id), parse(value)?),
         _ => return Err(serde::de::Error::custom("there is no such kind of row")),
     })

@@ -5,6 +5,7 @@
 pub mod desk;
 #[path = "../../examples/village/hand.rs"]
 pub mod hand;
+pub mod view;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

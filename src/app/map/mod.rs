@@ -18,10 +18,11 @@ use iced::widget::{container, space, stack};
 use iced::{Color, Element, Event, Fill, Rectangle, Renderer, Theme, mouse};
 
 pub use input::Pointer;
+pub use pen::{label, stroke};
 
 use super::preferences::{Overlay, Preferences};
 use super::selection::Selection;
-use super::{App, Message, theme};
+use super::{App, Message, perspective, theme};
 use crate::drawing::ConstraintId;
 use crate::project::Project;
 use composer::Scene;
@@ -104,7 +105,7 @@ impl App {
         // first of a stack get a layer of their own, without which the software renderer does not clip images.
         let canvases = stack![
             space().width(Fill).height(Fill),
-            Canvas::new(Pictures(&self.map)).width(Fill).height(Fill),
+            Canvas::new(Pictures(self.perspective.is_none().then_some(&self.map))).width(Fill).height(Fill),
             Canvas::new(Vectors(self)).width(Fill).height(Fill),
         ];
         let [red, green, blue] = theme::ground(self.preferences.dark);
@@ -112,13 +113,14 @@ impl App {
     }
 }
 
-struct Pictures<'a>(&'a Map);
+/// Empty in perspective.
+struct Pictures<'a>(Option<&'a Map>);
 
 impl canvas::Program<Message> for Pictures<'_> {
     type State = ();
 
     fn draw(&self, _: &(), renderer: &Renderer, _: &Theme, bounds: Rectangle, _: mouse::Cursor) -> Vec<Geometry> {
-        let Map { imagery, crowd, view, pictures, .. } = self.0;
+        let Some(Map { imagery, crowd, view, pictures, .. }) = self.0 else { return Vec::new() };
         vec![pictures.draw(renderer, bounds.size(), |frame| {
             imagery.draw(frame, view);
             crowd.draw(frame, view);
@@ -153,8 +155,15 @@ impl canvas::Program<Message> for Vectors<'_> {
     ) -> Vec<Geometry> {
         let app = self.0;
         let mut live = Frame::new(renderer, bounds.size());
-        paint::gesture(&mut live, app);
-        vec![app.map.vectors.draw(renderer, bounds.size(), |frame| paint::drawing(frame, app)), live.into_geometry()]
+        match &app.perspective {
+            Some(view) => perspective::gesture(&mut live, app, view),
+            None => paint::gesture(&mut live, app),
+        }
+        let still = app.map.vectors.draw(renderer, bounds.size(), |frame| match &app.perspective {
+            Some(view) => perspective::scene(frame, app, view),
+            None => paint::drawing(frame, app),
+        });
+        vec![still, live.into_geometry()]
     }
 
     fn mouse_interaction(&self, _: &Self::State, bounds: Rectangle, cursor: mouse::Cursor) -> mouse::Interaction {

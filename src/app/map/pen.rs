@@ -90,21 +90,25 @@ impl<'a> Pen<'a> {
         }
     }
 
-    /// Text on a dark plate, centred on a place of the screen.
     pub fn label(&mut self, content: String, at: iced::Point, colour: Color) {
-        let plate = plate(&content, at);
-        self.frame.fill(&Path::rounded_rectangle(plate.position(), plate.size(), 3.0.into()), ink::HALO);
-        let (align_x, align_y) = (iced::widget::text::Alignment::Center, iced::alignment::Vertical::Center);
-        let text = canvas::Text {
-            content,
-            position: at,
-            color: colour,
-            size: theme::SMALL.into(),
-            font: theme::FONT,
-            align_x,
-            align_y,
-            ..Default::default()
-        };
-        self.frame.fill_text(text);
+        label(self.frame, content, at, colour);
     }
+}
+
+/// Text on a dark plate, centred on a place of the screen.
+pub fn label(frame: &mut Frame, content: String, at: iced::Point, colour: Color) {
+    let plate = plate(&content, at);
+    frame.fill(&Path::rounded_rectangle(plate.position(), plate.size(), 3.0.into()), ink::HALO);
+    let (align_x, align_y) = (iced::widget::text::Alignment::Center, iced::alignment::Vertical::Center);
+    let text = canvas::Text {
+        content,
+        position: at,
+        color: colour,
+        size: theme::SMALL.into(),
+        font: theme::FONT,
+        align_x,
+        align_y,
+        ..Default::default()
+    };
+    frame.fill_text(text);
 }

@@ -189,6 +189,7 @@ impl App {
             title.style(theme::quiet(tab == self.panels.tab)).on_press(super::Message::Panel(Message::Tab(tab))).into()
         });
         let content = match self.panels.tab {
+            _ if self.perspective.is_some() => self.view_perspective_panel(self.perspective.as_ref()?),
             Tab::Selection => self.view_inspector().push(self.view_regularize()),
             Tab::Layers => self.view_layers(),
             Tab::Problems => self.view_problems(),
@@ -197,9 +198,12 @@ impl App {
             Tab::Compare => self.view_compare(),
         };
         let content = scrollable(content.spacing(10).padding(12).width(Fill)).direction(slim()).height(Fill);
-        let panel = container(column![Row::from_iter(tabs).spacing(2).padding(5), divider(), content])
-            .width(WIDTH)
-            .style(theme::bar);
+        let panel = container(column![
+            self.perspective.is_none().then(|| column![Row::from_iter(tabs).spacing(2).padding(5), divider()]),
+            content
+        ])
+        .width(WIDTH)
+        .style(theme::bar);
         Some(row![rule::vertical(1).style(theme::divider), panel].into())
     }
 }
