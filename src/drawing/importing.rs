@@ -209,6 +209,7 @@ fn add_ring(doc: &mut Document, ring: &[Point], precision: f64, settings: &Setti
             aim: 1.0,
             waver: 0.0,
             corners: [None; 2],
+            sway: 0.0,
             on_roof: false,
             edge: None,
         })

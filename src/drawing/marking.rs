@@ -6,11 +6,13 @@ use crate::fit::{self, Chain, Ignored, Manner, choice};
 use crate::geometry::{Affine, Point, Segment, Shape};
 use crate::infer::{CurveMark, Mark, Profile, Settings};
 
-/// Sketched from imagination, an end misses by this share of its side: corners then scatter by some 8°.
-const LOOSE_SHARE: f64 = 0.085;
+/// Sketched from imagination, a side wavers by this share of its length, and is askew by this many radians. Corners
+/// then scatter by some 7°.
+const LOOSE_SHARE: f64 = 0.02;
+const LOOSE_SWAY: f64 = 0.08;
 /// A sketched curve strays by this share of its length.
 const LOOSE_CURVE_SHARE: f64 = 0.012;
-/// Those shares hold at this speed, in screen pixels a millisecond, and grow with this power of it, within bounds.
+/// Those figures hold at this speed, in screen pixels a millisecond, and grow with this power of it, within bounds.
 const USUAL_SPEED: f64 = 0.3;
 const HASTE: (f64, f64, f64) = (0.2, 0.85, 1.35);
 /// The aim of whatever made a polyline, in the pixels that it is taken to have.
@@ -70,6 +72,7 @@ pub fn marks(doc: &Document, stroke: &Stroke, settings: &Settings) -> Result<Mar
             pixel,
             aim,
             waver: piece.waver.hypot(looseness * LOOSE_SHARE * piece.shape.length()) * pixel,
+            sway: looseness * LOOSE_SWAY,
             corners: [(closed || at > 0).then_some(at), (closed || at + 1 < count).then_some((at + 1) % count)],
             on_roof: settings.over_imagery && is_on_roof(doc, segment, aim * pixel),
             edge: None,

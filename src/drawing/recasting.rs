@@ -79,6 +79,7 @@ impl Drawing {
                         aim,
                         waver,
                         corners: [None; 2],
+                        sway: 0.0,
                         on_roof: false,
                         edge: None,
                     })

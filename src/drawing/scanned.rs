@@ -92,9 +92,17 @@ fn part(shape: Shape, pen: Pen, pixel: f64, slack: f64) -> Part {
     let (stroke, aim, waver) =
         (StrokeId(0), AIM.0 + AIM.1 * pen.width / pixel, slack * shape.length().min(500.0 * pixel));
     match shape {
-        Shape::Line(segment) => {
-            Part::Line(Mark { stroke, segment, pixel, aim, waver, corners: [None; 2], on_roof: false, edge: None })
-        }
+        Shape::Line(segment) => Part::Line(Mark {
+            stroke,
+            segment,
+            pixel,
+            aim,
+            waver,
+            sway: 0.0,
+            corners: [None; 2],
+            on_roof: false,
+            edge: None,
+        }),
         shape => {
             let samples = evenly(if matches!(shape, Shape::Spline(_)) { 4 * shape.breaks().len().min(24) } else { 16 })
                 .map(|u| shape.at(u));

@@ -79,7 +79,12 @@ pub fn onto_curves(doc: &Document, mark: Mark, settings: &Settings) -> Mark {
     proposals.retain(|(bond, _)| touching.contains(&bond.other()));
     proposals.extend(suitor.regularities());
     // It is now as well placed as they are, so no direction that it nearly has will tear it away.
-    Mark { segment: place(doc, mark.segment, proposals).0, waver: mark.waver.min(mark.aim * mark.pixel), ..mark }
+    Mark {
+        segment: place(doc, mark.segment, proposals).0,
+        waver: mark.waver.min(mark.aim * mark.pixel),
+        sway: 0.0,
+        ..mark
+    }
 }
 
 /// None if it only redraws a line.

@@ -31,6 +31,10 @@ pub struct Mark {
     pub aim: f64,
     /// The root mean square of the stroke's residuals, on the ground.
     pub waver: f64,
+    /// By how many radians it may be askew besides. A sketch misjudges directions far more than it misses what is on
+    /// the sheet already, so this has no say in where its ends are.
+    #[serde(default)]
+    pub sway: f64,
     pub corners: [Option<u32>; 2],
     /// Whether it was traced across a roof that was drawn already, and so is a ridge, hip or valley, not a wall.
     pub on_roof: bool,
@@ -52,7 +56,11 @@ impl Mark {
     /// As the hand alone gives it.
     pub fn drawn(&self) -> UncertainLine {
         let line = UncertainLine::through(self.segment, self.variance());
-        UncertainLine { offset_variance: line.offset_variance + BOW * self.waver * self.waver, ..line }
+        UncertainLine {
+            offset_variance: line.offset_variance + BOW * self.waver * self.waver,
+            angle_variance: line.angle_variance + self.sway * self.sway,
+            ..line
+        }
     }
 
     /// As hand and image give it.
@@ -77,7 +85,11 @@ pub struct Observation {
 impl Observation {
     /// Directed like the first of `marks`, of which there must be one.
     pub fn of(marks: &[Mark]) -> Self {
-        let line = marks[1..].iter().fold(marks[0].line(), |line, mark| line.fuse(mark.line()));
+        let pooled =
+            |of: fn(&Mark) -> UncertainLine| marks[1..].iter().fold(of(&marks[0]), |line, mark| line.fuse(of(mark)));
+        let line = pooled(Mark::line);
+        let steady =
+            if marks.iter().any(|it| it.sway > 0.0) { pooled(|mark| Mark { sway: 0.0, ..*mark }.line()) } else { line };
         let mut corners: [smallvec::SmallVec<_>; 2] = Default::default();
         let ends = [0, 1].map(|end| {
             let outward = if end == 0 { -1.0 } else { 1.0 };
@@ -96,7 +108,7 @@ impl Observation {
                 }
             }
             let point = line.axis.at(outward * sum / weight);
-            let (along_variance, across_variance) = (weight.recip(), line.variance_at(point));
+            let (along_variance, across_variance) = (weight.recip(), steady.variance_at(point));
             UncertainPoint { point, direction: line.axis.direction, along_variance, across_variance }
         });
         let sigma = marks.iter().map(Mark::variance).fold(f64::INFINITY, f64::min).sqrt();

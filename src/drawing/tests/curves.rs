@@ -176,7 +176,7 @@ fn loose_tolerance_grows_with_size_and_with_speed() {
         drawing.settings.profile = Profile::Loose;
         let stroke =
             Stroke { points, times: evenly(40).map(|u| u * ms).collect(), pixel: 1.0, gesture: Gesture::Dragged };
-        drawing.fit(&stroke).unwrap().lines()[0].variance().sqrt()
+        drawing.fit(&stroke).unwrap().lines()[0].drawn().variance_at(Point::ZERO).sqrt()
     };
     assert!(sigma(400.0, 1000.0) > 1.7 * sigma(200.0, 500.0) && sigma(400.0, 400.0) > 1.2 * sigma(400.0, 2000.0));
 }

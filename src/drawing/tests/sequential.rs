@@ -49,6 +49,7 @@ fn add(drawing: &mut Drawing, shape: &Shape) {
             aim: 3.5,
             waver: 14.0,
             corners: [None; 2],
+            sway: 0.0,
             on_roof: false,
             edge: None,
         }),

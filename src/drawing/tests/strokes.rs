@@ -201,3 +201,17 @@ fn three_lines_through_one_point_make_no_sliver_even_unrelated() {
     }
     assert_eq!((sheet.doc().faces.len(), sheet.footprints().len()), (6, 1));
 }
+
+#[test]
+fn sketched_bar_across_a_sketched_box_halves_it() {
+    for (seed, (width, height)) in
+        (0..4).flat_map(|seed| [(200.0, 120.0), (400.0, 160.0), (400.0, 250.0)].map(|it| (seed, it)))
+    {
+        let mut sheet = Sheet::new(seed);
+        sheet.drawing.settings.profile = crate::infer::Profile::Loose;
+        sheet.outline(&[(0.0, 0.0), (width, 0.0), (width, height), (0.0, height)]);
+        sheet.path(&[(0.0, height / 2.0), (width, height / 2.0)]);
+        let shares = Vec::from_iter(sheet.doc().faces.iter().map(|it| ring::area(&it.1.points()) / (width * height)));
+        assert!(shares.len() == 2 && shares.iter().all(|it| (it - 0.5).abs() < 0.06), "{seed}, {width}: {shares:?}");
+    }
+}
