@@ -40,8 +40,22 @@ need_libraries() {
 }
 
 # The window loads these when it starts. A desktop has them already.
+window_libraries=(libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6)
 need_window_libraries() {
-    ! has_apt || apt_install libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6
+    ! has_apt || apt_install "${window_libraries[@]}"
+}
+
+# Dask and the Python checks, for examples/batch, in an environment of their own. Sets $python.
+need_python() {
+    local folder wanted=examples/batch/requirements
+    folder=$(mkdir -p "${CARGO_TARGET_DIR:-target}" && cd "${CARGO_TARGET_DIR:-target}" && pwd)/python
+    python=$folder/bin/python
+    if ! cat "$wanted"*.txt | cmp -s - "$folder/installed"; then
+        python3 -c 'import ensurepip' 2>/dev/null || ! has_apt || apt_install python3-venv
+        python3 -m venv --clear "$folder" || fail "the tests need Python 3.11 or later, with venv; please install it"
+        "$python" -m pip install --quiet -r "$wanted-test.txt"
+        cat "$wanted"*.txt >"$folder/installed"
+    fi
 }
 
 has_display() {

@@ -256,3 +256,17 @@ fn solve_prints_its_answer_even_for_an_impossible_triangle() {
         serde_json::from_slice(&folder.run(&["solve", "bad.json", "--json"]).stdout).unwrap();
     assert_eq!(printed["status"], "inconsistent");
 }
+
+#[test]
+fn samples_completions_and_manual_come_from_the_executable() {
+    let folder = Folder::new();
+    folder.write("plan.jpg", "mine");
+    folder.refuse(&["sample"], &["plan.jpg", "--force"]);
+    (0..2).for_each(|_| _ = folder.succeed(&["sample", "new"]));
+    assert!(
+        folder.succeed(&["trace", "new/village.strokes.json", "--image", "new/village.tif"]).contains("29 buildings")
+    );
+    assert!(folder.succeed(&["completions", "bash"]).contains("--tolerance"));
+    folder.succeed(&["manual", "man"]);
+    assert!(folder.path("man/eaves-compare.1").exists());
+}

@@ -9,7 +9,7 @@ use super::dialog::{Dialog, Prompt, Purpose};
 use super::{App, Status};
 use crate::error::{Blame, Error, Result};
 use crate::formats::{ExportOptions, delimited, extension, vector};
-use crate::project::{Project, recovery};
+use crate::project::{Project, recovery, sample};
 use crate::raster::Address;
 
 #[derive(Clone, Debug)]
@@ -19,6 +19,7 @@ pub enum Message {
     OpenCopy(PathBuf),
     Dropped(PathBuf),
     Blank,
+    Sample,
     SaveAgain,
     /// Give up edits that could not be saved.
     Abandon,
@@ -87,6 +88,7 @@ impl App {
             Message::Dropped(path) if is_project(&path) => self.open(&path),
             Message::Dropped(path) => self.add(&path),
             Message::OpenCopy(path) => Project::open(path).and_then(|project| self.switch(project)),
+            Message::Sample => sample::orthophoto().and_then(|path| self.open(&path)),
             Message::Blank => Project::blank(&self.options).and_then(|project| self.switch(project)),
             Message::DiscardForGood => {
                 self.recoverable.drain(..1).try_for_each(|work| std::fs::remove_file(&work.path).blame(&work.path))

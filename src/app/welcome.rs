@@ -43,6 +43,7 @@ impl App {
             .map(|(step, number)| row![theme::muted(number.to_string()).width(18), text(*step)].align_y(Center).into());
         let buttons = row![
             theme::primary("Open an image or a project…", self.on(Command::Open)),
+            theme::plain("Try the sample", Some(Message::File(files::Message::Sample))),
             theme::plain("Blank sheet", self.on(Command::New)),
             theme::plain("Shortcuts", self.on(Command::Shortcuts))
         ];

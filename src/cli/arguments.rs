@@ -12,6 +12,7 @@ use crate::geometry::Rect;
 use crate::georef::Transform;
 use crate::infer::{Kind, Profile, Significance};
 use crate::project::Interest;
+use crate::project::parts::Part;
 use crate::raster::Crs;
 
 /// Rough strokes become exact, georeferenced outlines.
@@ -64,6 +65,13 @@ pub enum Command {
     Export(Export),
     /// Describe an image, a vector file, a file of strokes or a project
     Info(Info),
+    /// Write the samples: an orthophoto with strokes and true outlines, and a scan with control points
+    Sample(Sample),
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 #[derive(Args)]
@@ -181,14 +189,14 @@ pub struct Compare {
     #[arg(long, value_name = "FILE|XMIN,YMIN,XMAX,YMAX", allow_hyphen_values = true, value_parser = PathBufValueParser::new().try_map(interest))]
     pub area: Option<Interest>,
     /// Print JSON
-    #[arg(long)]
+    #[arg(long, conflicts_with = "part")]
     pub json: bool,
     /// Write a row for each building: .geojson, .shp, .gpkg, .fgb or .csv; or the figures as .json; may be repeated
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     #[arg(value_parser = PathBufValueParser::new().try_map(|path| differences::check(&path).map(|()| path)))]
     pub outputs: Vec<PathBuf>,
     /// Write a report with a map, histograms and the worst cases
-    #[arg(long, value_name = "FILE.html", value_parser = ending(&["html", "htm"]))]
+    #[arg(long, value_name = "FILE.html", conflicts_with = "part", value_parser = ending(&["html", "htm"]))]
     pub html: Option<PathBuf>,
     /// The CRS of an input that lacks one, such as EPSG:25832
     #[arg(long)]
@@ -199,6 +207,8 @@ pub struct Compare {
     /// Replace files that exist, and a layer of the same name in a GeoPackage
     #[arg(long)]
     pub force: bool,
+    #[command(flatten)]
+    pub parts: Parts,
 }
 
 #[derive(Args)]
@@ -216,6 +226,32 @@ pub struct Regularize {
     pub image: Option<PathBuf>,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub parts: Parts,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "In parts, each with the same files and options")]
+pub struct Parts {
+    /// Do only the Kth of N parts of the area, unless it is done already
+    #[arg(long, value_name = "K/N", requires = "into", conflicts_with_all = ["merge", "outputs"])]
+    pub part: Option<Part>,
+    /// The folder that the parts are kept in
+    #[arg(long, value_name = "FOLDER", requires = "part")]
+    pub into: Option<PathBuf>,
+    /// Put the parts in this folder together, to what one run would give
+    #[arg(long, value_name = "FOLDER")]
+    pub merge: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Sample {
+    /// The folder to write them into
+    #[arg(default_value = ".")]
+    pub folder: PathBuf,
+    /// Replace other files of the same names
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Args)]

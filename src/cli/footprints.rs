@@ -6,10 +6,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Compare, Regularize};
 use super::{check, destination, say, warn};
-use crate::compare::Rules;
 use crate::error::{Error, Result};
-use crate::formats::{ExportOptions, Staged};
-use crate::project::{self, CompareOptions, RegularizeOptions};
+use crate::formats::{ExportOptions, Staged, extension};
+use crate::project::{self, CompareOptions, RegularizeOptions, parts};
 
 fn progress(template: &str) -> Result<ProgressBar> {
     let style = ProgressStyle::with_template(template).map_err(Error::new)?;
@@ -25,14 +24,24 @@ pub fn compare(arguments: &Compare) -> Result<()> {
     let outputs = Vec::from_iter(arguments.outputs.iter().chain(&arguments.html).map(|it| it.as_path()));
     outputs.iter().try_for_each(|path| check(path, *force))?;
     let options = CompareOptions {
-        rules: Rules { iou: *iou, cover: *cover, buffer: *buffer },
+        iou: *iou,
+        cover: *cover,
+        buffer: *buffer,
         min_area: arguments.min_area,
         confidence: arguments.confidence.clone(),
         interest: arguments.area.clone(),
         crs: arguments.crs.clone(),
     };
     let progress = progress("{spinner} {msg}, {elapsed}")?;
-    let compared = project::compare([reference, candidate], &options, &|step| progress.set_message(step.to_owned()))?;
+    let paths = [reference.as_path(), candidate];
+    if let Some((part, folder)) = arguments.parts.part.zip(arguments.parts.into.as_ref()) {
+        return parts::compare_part(paths, &options, part, folder).map(|done| progress.suspend(|| say(&done)));
+    }
+    let has_map = outputs.iter().any(|path| !["json", "csv"].contains(&extension(path).as_str()));
+    let compared = match &arguments.parts.merge {
+        Some(folder) => parts::merge_comparison(paths, &options, folder, has_map),
+        None => project::compare(paths, &options, &|step| progress.set_message(step.to_owned())),
+    }?;
     progress.set_message("writing");
     let (mut warnings, options) = (
         compared.warnings.clone(),
@@ -57,7 +66,13 @@ pub fn regularize(arguments: &Regularize) -> Result<()> {
         progress.set_length(of as u64);
         progress.inc(more as u64);
     };
-    let (file, done) = project::regularize(path, &options, &advance)?;
+    if let Some((part, folder)) = arguments.parts.part.zip(arguments.parts.into.as_ref()) {
+        return parts::regularize_part(path, &options, part, folder).map(|done| progress.suspend(|| say(&done)));
+    }
+    let (file, done) = match &arguments.parts.merge {
+        Some(folder) => parts::merge_regularized(path, &options, folder),
+        None => project::regularize(path, &options, &advance),
+    }?;
     let mut warnings = Vec::from_iter(file.warnings.iter().map(|it| format!("{}: {it}", path.display())));
     let mut staged = Vec::new();
     for path in &output.outputs {

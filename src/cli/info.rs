@@ -25,7 +25,7 @@ pub fn describe(path: &Path, as_json: bool) -> Result<String> {
         let object: Map<String, Value> = facts.into_iter().map(|(name, value)| (name.into(), value)).collect();
         return serde_json::to_string_pretty(&object).map_err(Error::new);
     }
-    let lines = facts.iter().map(|(name, value)| format!("{:<13}{}", name.replace('_', " "), plain(value)));
+    let lines = facts.iter().map(|(name, value)| format!("{:<16}{}", name.replace('_', " "), plain(value)));
     Ok(lines.collect::<Vec<_>>().join("\n"))
 }
 
@@ -109,6 +109,7 @@ fn project(path: &Path) -> Result<Facts> {
             ),
         ),
         ("strokes", json!(doc.strokes.len())),
+        ("in_perspective", json!(doc.sketched.len())),
         ("problems", json!(doc.problems().len())),
         ("imagery", json!(imagery)),
     ];

@@ -4,6 +4,7 @@ mod arguments;
 mod footprints;
 mod info;
 mod scans;
+mod setup;
 
 use std::io::Write;
 use std::path::Path;
@@ -32,6 +33,9 @@ pub fn run() -> ExitCode {
         Some(Command::Lift(arguments)) => lift(&arguments),
         Some(Command::Export(arguments)) => export(&arguments),
         Some(Command::Info(arguments)) => info::describe(&arguments.file, arguments.json).map(|text| say(&text)),
+        Some(Command::Sample(arguments)) => setup::samples(&arguments),
+        Some(Command::Completions { shell }) => setup::completions(shell),
+        Some(Command::Manual { folder }) => setup::manual(&folder),
         None => window(arguments.window),
     };
     match outcome {

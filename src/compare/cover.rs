@@ -42,7 +42,7 @@ impl Overlaps {
 }
 
 /// Areas on the ground.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Cover {
     /// Of the whole building, what the other side covers.
     pub covered: f64,

@@ -31,13 +31,13 @@ pub fn matches(sides: &[Side; 2], overlaps: &Overlaps, least: f64) -> Vec<[usize
     matches
 }
 
-/// For each building of each side, and the numbers of splits and of merges.
+/// For each building of each side, and those of each that are split or merged into several of the other.
 pub fn findings(
     sides: &[Side; 2],
     overlaps: &Overlaps,
     covers: &[Vec<Cover>; 2],
     matches: &[[usize; 2]],
-) -> ([Vec<Finding>; 2], [usize; 2]) {
+) -> ([Vec<Finding>; 2], [Vec<usize>; 2]) {
     let mut findings = [REFERENCE, CANDIDATE].map(|side| {
         let finding = |at: usize| Finding {
             outcome: Outcome::alone(side),
@@ -54,14 +54,15 @@ pub fn findings(
             (finding.pair, finding.nearest) = (Some(at), Some(pair[1 - side]));
         }
     }
-    let mut counts = [0; 2];
+    let mut wholes = [Vec::new(), Vec::new()];
     for (side, regrouping) in [(REFERENCE, Regrouping::Split), (CANDIDATE, Regrouping::Merge)] {
         for (whole, shares) in overlaps.across[side].iter().enumerate() {
             let parts = || shares.iter().filter(|&&(part, shared)| shared > PART * sides[1 - side].areas[part]);
             let doubled = parts().map(|it| it.1).sum::<f64>() - covers[side][whole].covered;
             if parts().count() > 1 && doubled < APART * sides[side].areas[whole] {
                 parts().for_each(|it| findings[1 - side][it.0].regrouping = Some(regrouping));
-                (findings[side][whole].regrouping, counts[side]) = (Some(regrouping), counts[side] + 1);
+                findings[side][whole].regrouping = Some(regrouping);
+                wholes[side].push(whole);
             }
         }
     }
@@ -78,5 +79,5 @@ pub fn findings(
             };
         }
     }
-    (findings, counts)
+    (findings, wholes)
 }

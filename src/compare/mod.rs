@@ -6,13 +6,16 @@ mod cover;
 mod lines;
 mod matching;
 mod pair;
+mod share;
 mod side;
 mod summary;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use lines::Piece;
 pub use pair::Pair;
+pub use share::Share;
 pub use side::{Item, Side, Tally};
 pub use summary::{Means, Ratios, Summary};
 
@@ -38,7 +41,7 @@ impl Default for Rules {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Outcome {
     Matched,
     /// Both sides have something there, but not the same.
@@ -65,7 +68,7 @@ impl Outcome {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Regrouping {
     /// One of the reference is several of the candidate.
     Split,
@@ -79,7 +82,7 @@ impl Regrouping {
 }
 
 /// What became of one building.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Finding {
     pub outcome: Outcome,
     pub regrouping: Option<Regrouping>,
@@ -95,6 +98,9 @@ pub struct Comparison {
     pub sides: [Side; 2],
     /// One for each building of each side.
     pub findings: [Vec<Finding>; 2],
+    covers: [Vec<cover::Cover>; 2],
+    /// The buildings of each side that the other has in several parts.
+    wholes: [Vec<usize>; 2],
     pub pairs: Vec<Pair>,
     /// The stretches of line that only one side has.
     pub pieces: Vec<Piece>,
@@ -109,7 +115,7 @@ impl Comparison {
         let covers = [REFERENCE, CANDIDATE].map(|side| cover::of(&sides, &overlaps, side));
         step("matching");
         let matches = matching::matches(&sides, &overlaps, rules.iou);
-        let (findings, regroupings) = matching::findings(&sides, &overlaps, &covers, &matches);
+        let (findings, wholes) = matching::findings(&sides, &overlaps, &covers, &matches);
         drop(overlaps);
         let measure = |shift: Vec2| matches.par_iter().map(|&it| Pair::of(&sides, it, shift)).collect::<Vec<_>>();
         let pairs = measure(Vec2::ZERO);
@@ -118,13 +124,13 @@ impl Comparison {
             lines::compare(&sides, buffer)
         });
         let (lines, pieces) = lengths.unzip();
-        let mut summary = Summary::new(&sides, rules, &covers, &findings, regroupings, &pairs);
+        let mut summary = Summary::new(&sides, rules, &covers, &findings, wholes.each_ref().map(Vec::len), &pairs);
         summary.lines = lines;
         if let Some(shift) = summary.shift.as_mut().filter(|it| it.significant) {
             step("taking out the shift");
             shift.without = Some(Means::of(&measure(Vec2::new(shift.x, shift.y))));
         }
-        Self { sides, findings, pairs, pieces: pieces.unwrap_or_default(), summary }
+        Self { sides, findings, covers, wholes, pairs, pieces: pieces.unwrap_or_default(), summary }
     }
 
     /// Each building once, as its side and its index there: all of the reference, and the candidate's unmatched ones.

@@ -1,6 +1,6 @@
 //! How the two outlines of one match differ.
 
-use super::{CANDIDATE, REFERENCE, Side};
+use super::{CANDIDATE, Item, REFERENCE, Side};
 use crate::geometry::{Affine, Boundary, Point, Polygon, Segment, Vec2, overlay, ring};
 
 /// A corner is a vertex that turns by more than 30°, which has this cosine.
@@ -9,7 +9,7 @@ const CORNER: f64 = 0.866;
 const PRECISION: f64 = 1e-5;
 
 /// Lengths are on the ground.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Pair {
     /// The index of each in its side.
     pub buildings: [usize; 2],
@@ -26,9 +26,13 @@ impl Pair {
     /// With the candidate moved back by `shift`.
     pub fn of(sides: &[Side; 2], buildings: [usize; 2], shift: Vec2) -> Self {
         let [reference, candidate] = [REFERENCE, CANDIDATE].map(|side| &sides[side].buildings[buildings[side]]);
+        Self::between(reference, &candidate.polygons, buildings, shift)
+    }
+
+    pub(super) fn between(reference: &Item, candidate: &[Polygon], buildings: [usize; 2], shift: Vec2) -> Self {
         let to_ground = reference.metric * Affine::translate(-reference.polygons[0].outer[0].to_vec2());
         let a = overlay::transformed(&reference.polygons, to_ground);
-        let b = overlay::transformed(&candidate.polygons, Affine::translate(-shift) * to_ground);
+        let b = overlay::transformed(candidate, Affine::translate(-shift) * to_ground);
         let (shared, area, boundaries) =
             (overlay::shared(&a, &b), overlay::area(&a), [&a, &b].map(|it| Boundary::of(it)));
         let mean_distance = |from: &[Polygon], to: &Boundary| {

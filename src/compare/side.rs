@@ -3,14 +3,14 @@
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{BooleanOps, Contains};
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Affine, Boundary, Boxes, Point, Polygon, Rect, bounds, overlay};
 
 /// A feature, in the coordinates that both sides share.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Item {
-    /// Its place in its file, from 1.
+    /// Its place in its file, from 1, or its id in a GeoPackage.
     pub number: usize,
     pub name: Option<Box<str>>,
     pub confidence: Option<f64>,
@@ -21,7 +21,7 @@ pub struct Item {
 }
 
 /// What became of a file's features before any were compared.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub features: usize,
     pub compared: usize,
@@ -53,6 +53,11 @@ enum Fate {
 impl Item {
     pub fn extent(&self) -> Rect {
         bounds(self.polygons.iter().flat_map(|it| &it.outer).chain(self.paths.iter().flatten()).copied())
+    }
+
+    /// Its first vertex.
+    pub fn first(&self) -> Option<Point> {
+        self.polygons.iter().flat_map(|it| &it.outer).chain(self.paths.iter().flatten()).next().copied()
     }
 
     /// The ground area of a square unit there.

@@ -41,7 +41,9 @@ impl Document {
     pub fn forms_about(&self, camera: &Camera) -> Vec<(Holder, Form)> {
         let reaches = std::iter::successors(Some(SURROUNDINGS.0 * camera.distance()), |it| Some(it / 2.0));
         let mut rects = reaches.take(20).map(|it| Rect::from_center_size(flat(camera.target), (2.0 * it, 2.0 * it)));
-        let count = |rect: Rect| self.line_index.within(rect).len() + self.feature_index.within(rect).len();
+        let count = |rect: Rect| {
+            self.line_index.count(rect, 2 * SURROUNDINGS.1) + self.feature_index.count(rect, 2 * SURROUNDINGS.1)
+        };
         self.forms(rects.find(|&rect| count(rect) <= SURROUNDINGS.1).unwrap_or_default(), false)
     }
 

@@ -7,6 +7,7 @@ pub mod differences;
 mod gis;
 mod html;
 mod layers;
+mod opening;
 mod plot;
 mod polylines;
 mod print;

@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::geometry::{Point, Segment, angle};
+use crate::limits::SYSTEM_SIZE;
 use crate::solve::{Dimension, JunctionId, LineId, Relation, Spot};
 use crate::system::{Element, Figure, Plan, System, line, point};
 use crate::words::count;
 
 /// No coordinate or value is larger than this, and no system has more points or constraints than that.
 const LARGEST: f64 = 1e12;
-const MOST: usize = 20_000;
 
 /// By two of its points.
 type Line = [String; 2];
@@ -175,8 +175,8 @@ fn sane(value: f64, what: &str, may_be_zero: bool) -> Result<f64, String> {
 
 impl Problem {
     fn new(Given { points, circles, constraints }: Given) -> Result<Self, String> {
-        if points.is_empty() || points.len().max(constraints.len()) > MOST {
-            return Err(format!("a system has from 1 to {MOST} points, and at most as many constraints"));
+        if points.is_empty() || points.len().max(constraints.len()) > SYSTEM_SIZE {
+            return Err(format!("a system has from 1 to {SYSTEM_SIZE} points, and at most as many constraints"));
         }
         let mut problem = Self { points: points.keys().cloned().collect(), ..Self::default() };
         for (name, [x, y]) in points {

@@ -8,6 +8,7 @@ use serde_json::error::Category;
 
 use super::text;
 use crate::error::{Error, Result};
+use crate::limits::STROKE_POINTS;
 
 /// No raster is this many pixels across, and beyond it a coordinate has too few digits left to be exact.
 const FURTHEST_PX: f64 = 1e10;
@@ -62,7 +63,11 @@ impl Stroke {
     /// What is wrong with it, as the rest of a sentence about it.
     pub(crate) fn fault(&self) -> Option<String> {
         let times = self.times.as_deref().unwrap_or_default();
-        if let Some([x, y]) = self.points.iter().find(|point| !point.iter().all(|value| value.abs() <= FURTHEST_PX)) {
+        if self.points.len() > STROKE_POINTS {
+            Some(format!("has {} points, and a stroke has at most {STROKE_POINTS}", self.points.len()))
+        } else if let Some([x, y]) =
+            self.points.iter().find(|point| !point.iter().all(|value| value.abs() <= FURTHEST_PX))
+        {
             Some(format!("has a point out of range: ({x:e}, {y:e})"))
         } else if !times.is_empty() && times.len() != self.points.len() {
             Some(format!("has {} points but {} times", self.points.len(), times.len()))

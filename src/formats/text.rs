@@ -1,10 +1,12 @@
 //! Text files, however they were saved.
 
+use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Blame, Error, Result};
+use crate::limits::TEXT_BYTES;
 
 /// Reads a file of ASCII syntax, such as JSON, that may have a byte-order mark or be in UTF-16.
 pub fn read(path: &Path) -> Result<String> {
@@ -18,7 +20,12 @@ pub fn read_prose(path: &Path) -> Result<String> {
 
 /// `otherwise` is for a file that is not Unicode.
 fn decode(path: &Path, otherwise: &'static Encoding) -> Result<String> {
-    let bytes = std::fs::read(path).blame(path)?;
+    let (file, mut bytes) = (std::fs::File::open(path).blame(path)?, Vec::new());
+    let size = file.metadata().blame(path)?;
+    let most = if size.is_file() { TEXT_BYTES.0 } else { TEXT_BYTES.1 };
+    if size.len() > most || file.take(most + 1).read_to_end(&mut bytes).blame(path)? as u64 > most {
+        return Err(Error::at(path, format!("it is larger than the {} MB that are read as text", most / 1_000_000)));
+    }
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
         [0, 1..=127, ..] => (UTF_16BE, 0),
         [1..=127, 0, ..] => (UTF_16LE, 0),

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use gdal::vector::{FieldValue, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wkb, geometry_type_flatten};
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+use gdal::Dataset;
+use gdal::vector::{Envelope, FieldValue, LayerAccess, OGRFieldType};
 
 use super::layers::{Content, Table};
 use super::wkb::{self, Parts};
-use super::{ExportOptions, Gis, Layer, Staged, extension, gis, text};
+use super::{ExportOptions, Gis, Layer, Staged, extension, gis, opening};
 use crate::drawing::{Feature, Field, FieldKind, Role, Value};
 use crate::error::{Blame, Error, Result};
-use crate::geometry::{MapPoint, Point, Polygon, bounds, overlay};
+use crate::geometry::{MapPoint, Point, Polygon, Rect, bounds};
+use crate::limits::{FEATURES, VERTICES};
 use crate::raster::library::{self, cause};
 use crate::raster::{Crs, Frame, Link, mask};
 
@@ -35,6 +36,8 @@ pub struct VectorFile {
 }
 
 pub struct Row {
+    /// Its place in the file, from 1, or its id in a GeoPackage.
+    pub number: usize,
     /// As WKB.
     pub geometry: Option<Box<[u8]>>,
     /// One for each field.
@@ -44,7 +47,7 @@ pub struct Row {
 impl VectorFile {
     /// Reads the layer called `buildings`, or else the first with polygons, or else the first.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::read_fields(path, &|_| true)
+        Self::read_some(path, &|_| true, None)
     }
 
     /// The same, or the areas of a mask.
@@ -53,17 +56,16 @@ impl VectorFile {
             return Self::read(path);
         }
         let raster = crate::raster::Raster::open(&crate::raster::Address::new(path), None, None)?;
-        let (file, _) = library::listen(|| Self::of_dataset(path, &mask::areas(&raster).blame(path)?, &|_| true));
+        let (file, _) = library::listen(|| Self::of_dataset(path, &mask::areas(&raster).blame(path)?, &|_| true, None));
         file
     }
 
-    /// With only the fields whose names are `wanted`.
-    pub fn read_fields(path: &Path, wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
-        std::fs::File::open(path).blame(path)?;
-        let (file, said) = library::listen(|| match Self::read_layer(path, &[], wanted)? {
+    /// With only the fields whose names are `wanted`, and the features that reach `within` a box.
+    pub fn read_some(path: &Path, wanted: &dyn Fn(&str) -> bool, within: Option<Rect>) -> Result<Self> {
+        let (file, said) = library::listen(|| match Self::read_layer(path, &[], wanted, within)? {
             // An old shapefile need not say what its text is in. If that is not UTF-8, it is most likely this.
             file if file.driver == "ESRI Shapefile" && file.has_garbled_text() => {
-                let mut file = Self::read_layer(path, &["ENCODING=CP1252"], wanted)?;
+                let mut file = Self::read_layer(path, &["ENCODING=CP1252"], wanted, within)?;
                 file.warnings.push("its text is not UTF-8 and was read as Windows-1252; if accents look wrong, name the code page in a .cpg file beside it".into());
                 Ok(file)
             }
@@ -86,28 +88,24 @@ impl VectorFile {
         texts.chain(self.fields.iter().map(|field| &field.name)).any(|text| text.contains(char::REPLACEMENT_CHARACTER))
     }
 
-    fn read_layer(path: &Path, options: &[&str], wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
-        let copy = tempfile::tempdir().blame(path)?;
-        let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-        let dataset = Dataset::open_ex(
-            readable(path, copy.path())?,
-            DatasetOptions { open_flags, open_options: Some(options), ..DatasetOptions::default() },
-        );
-        let dataset = dataset.map_err(cause).map_err(|cause| match cause.contains("not recognized as") {
-            true => Error::at(path, "this is not a vector file that GDAL reads, or it is cut off"),
-            false => Error::at(path, format!("the file is damaged or cut off ({cause})")),
-        })?;
-        Self::of_dataset(path, &dataset, wanted)
+    fn read_layer(path: &Path, options: &[&str], wanted: &dyn Fn(&str) -> bool, within: Option<Rect>) -> Result<Self> {
+        opening::with(path, options, |dataset| Self::of_dataset(path, dataset, wanted, within))
     }
 
-    fn of_dataset(path: &Path, dataset: &Dataset, wanted: &dyn Fn(&str) -> bool) -> Result<Self> {
-        let has_areas = |kind| matches!(geometry_type_flatten(kind), Wkb::wkbPolygon | Wkb::wkbMultiPolygon);
-        let rank =
-            |layer: &gdal::vector::Layer| (layer.name() != "buildings", !has_areas(layer.defn().geometry_type()));
-        let mut layer =
-            dataset.layers().min_by_key(rank).ok_or_else(|| Error::at(path, "the file holds no vector layer"))?;
-        let warnings = (dataset.layer_count() > 1)
-            .then(|| format!("of its {} layers, “{}” was read", dataset.layer_count(), layer.name()));
+    fn of_dataset(path: &Path, dataset: &Dataset, wanted: &dyn Fn(&str) -> bool, within: Option<Rect>) -> Result<Self> {
+        let ((mut layer, warnings), driver) = (opening::layer(path, dataset)?, dataset.driver().short_name());
+        // Where ids count the features, the file's own index can pass over those outside.
+        let first_id = [("GPKG", 1), ("FlatGeobuf", 0), ("ESRI Shapefile", 0)]
+            .into_iter()
+            .find(|it| it.0 == driver)
+            .map(|it| it.1);
+        match within {
+            Some(Rect { x0, y0, x1, y1 }) if first_id.is_some() => layer.set_spatial_filter_rect(x0, y0, x1, y1),
+            None if layer.try_feature_count().is_some_and(|it| it > FEATURES as u64) => {
+                return Err(Error::at(path, format!("it has more than the {FEATURES} features that are read at once")));
+            }
+            _ => {}
+        }
 
         let (columns, fields): (Vec<usize>, Vec<Field>) = (layer.defn().fields().enumerate())
             .filter(|(_, field)| wanted(&field.name()))
@@ -127,55 +125,51 @@ impl VectorFile {
                 (at, Field { name: field.name(), kind })
             })
             .unzip();
-        // GDAL takes any GeoJSON for WGS 84, also one in pixels or metres.
-        let mut in_degrees = true;
-        let rows = layer.features().map(|feature| {
+        let (mut extent, mut rows) = (bounds([]), Vec::new());
+        for (at, feature) in layer.features().enumerate() {
             let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
-            in_degrees = in_degrees
-                && geometry
-                    .map(|it| it.envelope())
-                    .is_none_or(|it| it.MaxX.max(-it.MinX) <= 360.0 && it.MaxY.max(-it.MinY) <= 90.0 + 1e-6);
-            Ok(Row {
+            let own = geometry.map(|it| rect(it.envelope()));
+            if within.is_some_and(|within| own.is_none_or(|own| !own.overlaps(within))) {
+                continue;
+            }
+            extent = own.map_or(extent, |own| extent.union(own));
+            rows.push(Row {
+                number: first_id.zip(feature.fid()).map_or(at + 1, |(first, id)| (id + 1 - first) as usize),
                 geometry: geometry.map(|it| it.iso_wkb()).transpose().map_err(cause).blame(path)?.map(Into::into),
                 values: columns.iter().zip(&fields).map(|(&at, field)| value(&feature, at, field.kind)).collect(),
-            })
-        });
-        let rows: Vec<Row> = rows.collect::<Result<_>>()?;
-        let crs =
-            layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic());
-        Ok(Self {
-            path: path.into(),
-            driver: dataset.driver().short_name(),
-            layer: layer.name(),
-            crs,
-            fields,
-            warnings: warnings.into_iter().collect(),
-            rows,
-        })
+            });
+        }
+        rows.sort_by_key(|row| row.number);
+        Ok(Self { path: path.into(), driver, layer: layer.name(), crs: crs(&layer, extent), fields, warnings, rows })
     }
 
     pub fn len(&self) -> usize {
         self.rows.len()
     }
 
-    /// The geometry of `row`, whose index is `at`.
-    pub fn parts(&self, at: usize, row: &Row) -> Result<Parts> {
-        let parts = row.geometry.as_deref().map_or(Some(Parts::default()), wkb::read);
-        parts.ok_or_else(|| Error::at(&self.path, format!("feature {} has a coordinate that is not a number", at + 1)))
+    /// The geometry of a row.
+    pub fn parts(&self, row: &Row) -> Result<Parts> {
+        let why = match row.geometry.as_deref().map_or(Some(Parts::default()), wkb::read) {
+            None => "has a coordinate that is not a number".into(),
+            Some(parts) if parts.vertices().count() > VERTICES => {
+                format!("has more than {VERTICES} vertices; simplify it first")
+            }
+            Some(parts) => return Ok(parts),
+        };
+        Err(Error::at(&self.path, format!("feature {} {why}", row.number)))
     }
 
     /// The middle of the first geometry.
     pub fn place(&self) -> Option<MapPoint> {
-        let Parts { polygons, paths } = self.rows.iter().find_map(|row| wkb::read(row.geometry.as_deref()?))?;
-        let Point { x, y } = overlay::extent(&polygons).union(bounds(paths.concat())).center();
+        let Point { x, y } = self.rows.iter().find_map(|row| wkb::read(row.geometry.as_deref()?))?.spot().0.center();
         Some(MapPoint { x, y })
     }
 
     /// Every line and ring, and every point as a path of one.
     pub fn paths(&self) -> Result<Vec<Vec<MapPoint>>> {
         let mut all = Vec::new();
-        for (at, row) in self.rows.iter().enumerate() {
-            let Parts { polygons, paths } = self.parts(at, row)?;
+        for row in &self.rows {
+            let Parts { polygons, paths } = self.parts(row)?;
             let paths = polygons.iter().flat_map(Polygon::rings).map(closed).chain(paths);
             all.extend(paths.map(|path| path.into_iter().map(|Point { x, y }| MapPoint { x, y }).collect()));
         }
@@ -184,13 +178,13 @@ impl VectorFile {
 
     /// The features on the ground, each with its original beside it.
     pub fn features(&self, link: &Link) -> Result<Vec<Feature>> {
-        let features = self.rows.iter().enumerate().map(|(at, row)| {
-            let Parts { mut polygons, mut paths } = self.parts(at, row)?;
+        let features = self.rows.iter().map(|row| {
+            let Parts { mut polygons, mut paths } = self.parts(row)?;
             for path in polygons.iter_mut().flat_map(Polygon::rings_mut).chain(&mut paths) {
                 let placed =
                     path.iter().map(|&Point { x, y }| link.to_ground(MapPoint { x, y })).collect::<Option<_>>();
                 *path = placed.ok_or_else(|| {
-                    Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", at + 1))
+                    Error::at(&self.path, format!("feature {} has a coordinate outside its CRS", row.number))
                 })?;
                 path.dedup();
             }
@@ -246,52 +240,48 @@ impl VectorFile {
     }
 }
 
-fn closed(ring: &[Point]) -> Vec<Point> {
-    [ring, &ring[..1]].concat()
+/// What a file says of itself, mostly without its features being read.
+pub struct Survey {
+    pub crs: Option<Crs>,
+    /// None if it has no geometry.
+    pub extent: Option<Rect>,
+    pub count: usize,
+    /// Its size in bytes, and when it was last changed.
+    pub stamp: (u64, Option<std::time::SystemTime>),
+    pub warnings: Vec<String>,
 }
 
-/// The name under which GDAL can read a file. Where it cannot as it is, a mended copy is made in `scratch`.
-fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
-    // An absolute path cannot be mistaken for an address or for inline text.
-    let whole = std::path::absolute(path).blame(path)?;
-    let sibling = |extension: &str| {
-        [extension.to_owned(), extension.to_uppercase()]
-            .into_iter()
-            .map(|it| whole.with_extension(it))
-            .find(|it| it.exists())
-    };
-    match extension(path).as_str() {
-        "zip" => {
-            let archive = PathBuf::from(format!("/vsizip/{{{}}}", whole.display()));
-            let is_layer = |name: &PathBuf| is_named(name) && !name.starts_with("__MACOSX");
-            let names = gdal::vsi::read_dir(&archive, true).unwrap_or_default();
-            let layer = names.into_iter().filter(is_layer).min_by_key(|name| (extension(name) != "shp", name.clone()));
-            Ok(archive.join(layer.ok_or_else(|| Error::at(path, "the archive holds no shapefile, or is cut off"))?))
-        }
-        "geojson" | "json" => {
-            let copy = scratch.join(path.file_name().unwrap_or_default());
-            let decoded = text::read(path)?;
-            if decoded.contains(char::REPLACEMENT_CHARACTER) && std::fs::read_to_string(path).is_err() {
-                return Err(Error::at(path, "its text is not Unicode; save it as UTF-8"));
-            }
-            std::fs::write(&copy, decoded).blame(path)?;
-            Ok(copy)
-        }
-        // GDAL can rebuild a missing index, but writes it beside the file.
-        "shp" if sibling("shx").is_none() => {
-            for extension in ["shp", "dbf", "prj", "cpg"] {
-                sibling(extension)
-                    .map(|from| std::fs::copy(from, scratch.join("layer").with_extension(extension)))
-                    .transpose()
-                    .blame(path)?;
-            }
-            gdal::config::set_thread_local_config_option("SHAPE_RESTORE_SHX", "YES").map_err(cause).blame(path)?;
-            drop(Dataset::open(scratch.join("layer.shp")));
-            gdal::config::clear_thread_local_config_option("SHAPE_RESTORE_SHX").map_err(cause).blame(path)?;
-            Ok(scratch.join("layer.shp"))
-        }
-        _ => Ok(whole),
+impl Survey {
+    pub fn of(path: &Path) -> Result<Self> {
+        let file = path.metadata().blame(path)?;
+        let survey = |dataset: &Dataset| {
+            let (layer, warnings) = opening::layer(path, dataset)?;
+            let (extent, count) = (layer.get_extent().ok().map(rect), layer.feature_count() as usize);
+            let crs = crs(&layer, extent.unwrap_or_default());
+            Ok(Self {
+                crs,
+                extent: extent.filter(|_| count > 0),
+                count,
+                stamp: (file.len(), file.modified().ok()),
+                warnings,
+            })
+        };
+        library::listen(|| opening::with(path, &[], survey)).0
     }
+}
+
+fn rect(Envelope { MinX, MaxX, MinY, MaxY }: Envelope) -> Rect {
+    Rect::new(MinX, MinY, MaxX, MaxY)
+}
+
+/// GDAL takes any GeoJSON for WGS 84, also one in pixels or metres.
+fn crs(layer: &impl LayerAccess, extent: Rect) -> Option<Crs> {
+    let in_degrees = extent.x1.max(-extent.x0) <= 360.0 && extent.y1.max(-extent.y0) <= 90.0 + 1e-6;
+    layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic())
+}
+
+fn closed(ring: &[Point]) -> Vec<Point> {
+    [ring, &ring[..1]].concat()
 }
 
 fn value(feature: &gdal::vector::Feature, at: usize, kind: FieldKind) -> Option<Value> {
@@ -313,7 +303,7 @@ fn value(feature: &gdal::vector::Feature, at: usize, kind: FieldKind) -> Option<
 
 #[cfg(test)]
 mod tests {
-    use gdal::vector::{Geometry, LayerOptions};
+    use gdal::vector::{Geometry, LayerOptions, OGRwkbGeometryType as Wkb};
 
     use super::*;
 

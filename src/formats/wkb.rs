@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use gdal::vector::Geometry;
 
-use crate::geometry::{Point, Polygon};
+use crate::geometry::{Point, Polygon, Rect, bounds, overlay};
+use crate::limits::NESTING;
 
 pub const LINE: u32 = 2;
 pub const POLYGON: u32 = 3;
@@ -19,6 +20,18 @@ pub struct Parts {
     pub paths: Vec<Vec<Point>>,
 }
 
+impl Parts {
+    pub fn vertices(&self) -> impl Iterator<Item = Point> {
+        self.polygons.iter().flat_map(Polygon::rings).flatten().chain(self.paths.iter().flatten()).copied()
+    }
+
+    /// Its extent, and its first vertex.
+    pub fn spot(&self) -> (Rect, Point) {
+        let extent = overlay::extent(&self.polygons).union(bounds(self.paths.iter().flatten().copied()));
+        (extent, self.vertices().next().unwrap_or_default())
+    }
+}
+
 /// The number of its kind, and whether it has heights and measures.
 pub fn kind(bytes: &[u8]) -> (u32, bool, bool) {
     let code = Reader { bytes, little: true }.code().unwrap_or(0);
@@ -29,7 +42,7 @@ pub fn kind(bytes: &[u8]) -> (u32, bool, bool) {
 pub fn read(bytes: &[u8]) -> Option<Parts> {
     let plain = |bytes: &[u8]| {
         let mut parts = Parts::default();
-        Reader { bytes, little: true }.add(&mut parts).map(|()| parts)
+        Reader { bytes, little: true }.add(&mut parts, 0).map(|()| parts)
     };
     plain(bytes).or_else(|| plain(&without_arcs(&Geometry::from_wkb(bytes).ok()?)?))
 }
@@ -86,8 +99,8 @@ impl Reader<'_> {
         Some(points)
     }
 
-    fn add(&mut self, parts: &mut Parts) -> Option<()> {
-        let code = self.code()?;
+    fn add(&mut self, parts: &mut Parts, depth: usize) -> Option<()> {
+        let code = self.code().filter(|_| depth <= NESTING)?;
         let further = (code / 1000).count_ones();
         let path = |reader: &mut Self| reader.count().and_then(|count| reader.points(count, further));
         match code % 1000 {
@@ -102,7 +115,7 @@ impl Reader<'_> {
                     parts.polygons.push(Polygon { outer, holes: rings.filter(|hole| hole.len() > 2).collect() });
                 }
             }
-            4..=7 | 15 | 16 => (0..self.count()?).try_for_each(|_| self.add(parts))?,
+            4..=7 | 15 | 16 => (0..self.count()?).try_for_each(|_| self.add(parts, depth + 1))?,
             _ => return None,
         }
         Some(())

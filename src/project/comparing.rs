@@ -20,15 +20,41 @@ const BUFFER: (f64, f64) = (1.0, 2.0);
 /// Features are reprojected so many to a core.
 const BATCH: usize = 50_000;
 
-#[derive(Clone, Debug, Default)]
+/// How two acquisitions are to be compared. Lengths are in metres on the ground, or in the files' units without a CRS.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct CompareOptions {
-    pub rules: Rules,
+    /// A match has an intersection over union above this, which is 0.5 by default.
+    pub iou: f64,
+    /// An object counts as found if this share of it is covered, which is 0.5 by default.
+    pub cover: f64,
+    /// Lines, or else outlines, agree within this distance. By default only lines are compared so.
+    pub buffer: Option<f64>,
+    /// Smaller polygons are left out.
     pub min_area: f64,
-    /// The candidate's field by which it is matched first.
+    /// The candidate's field by whose falling values it is matched. By default, that goes in the file's order.
     pub confidence: Option<String>,
-    pub interest: Option<Interest>,
-    /// Of an input that lacks one.
+    /// The CRS of an input that lacks one.
     pub crs: Option<Crs>,
+    pub(crate) interest: Option<Interest>,
+}
+
+impl Default for CompareOptions {
+    fn default() -> Self {
+        let Rules { iou, cover, buffer } = Rules::default();
+        Self { iou, cover, buffer, min_area: 0.0, confidence: None, crs: None, interest: None }
+    }
+}
+
+impl CompareOptions {
+    pub(super) fn rules(&self) -> Result<Rules> {
+        let Self { iou, cover, buffer, .. } = *self;
+        let are_shares = (0.0..1.0).contains(&iou) && cover > 0.0 && cover <= 1.0;
+        match are_shares && buffer.is_none_or(|it| it.is_normal() && it > 0.0) {
+            true => Ok(Rules { iou, cover, buffer }),
+            false => Err(Error::new("iou and cover lie between 0 and 1, and a buffer is above zero")),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -42,8 +68,8 @@ pub enum Interest {
 #[derive(Clone)]
 pub struct Acquisition {
     name: String,
-    crs: Option<Crs>,
-    items: Vec<Item>,
+    pub(super) crs: Option<Crs>,
+    pub(super) items: Vec<Item>,
     warnings: Vec<String>,
 }
 
@@ -65,30 +91,32 @@ impl Acquisition {
             }
             Self { name, crs: frame.crs.clone(), items, warnings: Vec::new() }
         } else {
-            let is_wanted = |field: &str| NAMES.into_iter().chain(confidence).any(|it| it.eq_ignore_ascii_case(field));
-            Self::of_file(name, VectorFile::read_fields(path, &is_wanted)?, confidence)?
+            Self::read_within(path, confidence, None)?
         };
         read.crs = read.crs.or(crs.cloned());
         Ok(read)
     }
 
-    fn of_file(name: String, mut file: VectorFile, confidence: Option<&str>) -> Result<Self> {
+    /// Of a vector file.
+    pub(super) fn read_within(path: &Path, confidence: Option<&str>, within: Option<Rect>) -> Result<Self> {
+        let is_wanted = |field: &str| NAMES.into_iter().chain(confidence).any(|it| it.eq_ignore_ascii_case(field));
+        let (name, mut file) = (path.display().to_string(), VectorFile::read_some(path, &is_wanted, within)?);
         let column = |name: &str| file.fields.iter().position(|it| it.name.eq_ignore_ascii_case(name));
         let (named, rated) = (NAMES.into_iter().find_map(column), confidence.and_then(column));
         if let Some(field) = confidence.filter(|_| rated.is_none() && !file.rows.is_empty()) {
             return Err(Error::at(name, format!("it has no field “{field}”; `eaves info` lists its fields")));
         }
-        let items = std::mem::take(&mut file.rows).into_par_iter().enumerate().map(|(at, row)| {
-            let (parts, value) = (file.parts(at, &row)?, |column: Option<usize>| row.values[column?].as_ref());
+        let items = std::mem::take(&mut file.rows).into_par_iter().map(|row| {
+            let (parts, value) = (file.parts(&row)?, |column: Option<usize>| row.values[column?].as_ref());
             let confidence = value(rated).map(|value| match value {
                 Value::Real(it) => Ok(*it),
                 other => delimited::number(&other.to_string()).ok_or_else(|| {
-                    Error::at(&name, format!("the confidence of feature {} is “{other}”, and not a number", at + 1))
+                    Error::at(&name, format!("the confidence of feature {} is “{other}”, and not a number", row.number))
                 }),
             });
             let name = value(named).map(|it| it.to_string().into());
             Ok(Item {
-                number: at + 1,
+                number: row.number,
                 name,
                 confidence: confidence.transpose()?,
                 polygons: parts.polygons,
@@ -98,7 +126,10 @@ impl Acquisition {
         });
         let items: Vec<Item> = items.collect::<Result<_>>()?;
         let paths = || items.iter().flat_map(|it| &it.paths);
-        if items.iter().all(|it| it.polygons.is_empty()) && paths().next().is_some() && paths().all(|it| it.len() == 1)
+        if within.is_none()
+            && items.iter().all(|it| it.polygons.is_empty())
+            && paths().next().is_some()
+            && paths().all(|it| it.len() == 1)
         {
             return Err(Error::at(name, "it has only points; polygons or lines are needed"));
         }
@@ -110,7 +141,7 @@ impl Acquisition {
         Some(self.items.iter().map(Item::extent).fold(bounds([]), |a, b| a.union(b))).filter(|it| it.x0 <= it.x1)
     }
 
-    fn reproject(&mut self, crs: Option<&Crs>) -> Result<()> {
+    pub(super) fn reproject(&mut self, crs: Option<&Crs>) -> Result<()> {
         let Some(to) = crs.filter(|&to| self.crs.as_ref().is_some_and(|own| own != to)) else { return Ok(()) };
         self.items.par_chunks_mut(BATCH).try_for_each(|items| {
             let (way, mut points) =
@@ -151,38 +182,47 @@ pub fn compare(paths: [&Path; 2], options: &CompareOptions, step: &dyn Fn(&str))
     let mut warnings = both.each_ref().map(|it| it.warnings.clone()).concat();
     warnings.extend(meeting(&both)?);
 
-    let interest = match &options.interest {
-        None => None,
-        Some(Interest::Rect(Rect { x0, y0, x1, y1 })) => {
-            Some(vec![Polygon::new([(*x0, *y0), (*x1, *y0), (*x1, *y1), (*x0, *y1)].map(Point::from).into())])
-        }
-        Some(Interest::File(path)) => {
-            let mut area = Acquisition::read(path, options.crs.as_ref(), None)?;
-            area.reproject(crs.as_ref())?;
-            let polygons = overlay::repaired(&Vec::from_iter(area.items.into_iter().flat_map(|it| it.polygons)));
-            Some(
-                Some(polygons)
-                    .filter(|it| !it.is_empty())
-                    .ok_or_else(|| Error::at(path, "it has no polygon to be the area of interest"))?,
-            )
-        }
-    };
     step("repairing");
-    for side in &mut both {
-        let places = Vec::from_iter(side.items.iter().map(|it| overlay::middle(it.extent())));
-        let metrics = raster::metrics(crs.as_ref(), &places).map_err(|error| Error::at(&side.name, error))?;
-        side.items.iter_mut().zip(metrics).for_each(|(item, metric)| item.metric = metric);
-    }
-    let (names, [a, b]) = (both.each_ref().map(|it| it.name.clone()), both.map(|it| it.items));
-    let side = |items| Side::new(items, interest.as_deref(), options.min_area);
-    let sides: [Side; 2] = rayon::join(|| side(a), || side(b)).into();
-    if interest.is_some() && sides.iter().all(|it| it.tally.compared == 0) {
+    let (names, rules) = (both.each_ref().map(|it| it.name.clone()), options.rules()?);
+    let sides = sides(both, crs.as_ref(), options)?;
+    if options.interest.is_some() && sides.iter().all(|it| it.tally.compared == 0) {
         warnings.push(format!(
             "{}: nothing lies in the area of interest; are its coordinates those of this file?",
             names[REFERENCE]
         ));
     }
-    Ok(finish(sides, names, Frame::plain(crs), warnings, &options.rules, step))
+    Ok(finish(sides, names, Frame::plain(crs), warnings, &rules, step))
+}
+
+/// Of two acquisitions in `crs`.
+pub(super) fn sides(mut both: [Acquisition; 2], crs: Option<&Crs>, options: &CompareOptions) -> Result<[Side; 2]> {
+    let interest = options.interest.as_ref().map(|it| it.polygons(options.crs.as_ref(), crs)).transpose()?;
+    for side in &mut both {
+        let places = Vec::from_iter(side.items.iter().map(|it| overlay::middle(it.extent())));
+        let metrics = raster::metrics(crs, &places).map_err(|error| Error::at(&side.name, error))?;
+        side.items.iter_mut().zip(metrics).for_each(|(item, metric)| item.metric = metric);
+    }
+    let ([a, b], side) = (both.map(|it| it.items), |items| Side::new(items, interest.as_deref(), options.min_area));
+    Ok(rayon::join(|| side(a), || side(b)).into())
+}
+
+impl Interest {
+    /// In `crs`. A file that lacks one is in `assumed`.
+    fn polygons(&self, assumed: Option<&Crs>, crs: Option<&Crs>) -> Result<Vec<Polygon>> {
+        match *self {
+            Self::Rect(Rect { x0, y0, x1, y1 }) => {
+                Ok(vec![Polygon::new([(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).into())])
+            }
+            Self::File(ref path) => {
+                let mut area = Acquisition::read(path, assumed, None)?;
+                area.reproject(crs)?;
+                let polygons = overlay::repaired(&Vec::from_iter(area.items.into_iter().flat_map(|it| it.polygons)));
+                Some(polygons)
+                    .filter(|it| !it.is_empty())
+                    .ok_or_else(|| Error::at(path, "it has no polygon to be the area of interest"))
+            }
+        }
+    }
 }
 
 fn finish(

@@ -6,7 +6,7 @@ use super::Project;
 use crate::error::{Error, Result};
 use crate::geometry::{GeoTransform, Pixel, Point};
 use crate::infer::Profile;
-use crate::raster::{Address, Crs, Edge, Frame, Imagery, Probe, Raster};
+use crate::raster::{Address, Crs, Edge, Frame, Imagery, Probe, Raster, offline};
 
 /// Imagery wider than this many metres is first shown in a frame for the whole world.
 const CONTINENT_M: f64 = 2e6;
@@ -143,7 +143,11 @@ impl Project {
     /// Asks the uppermost visible layer that has anything to say there.
     pub(super) fn edge(&mut self, probe: &Probe) -> Result<Option<Edge>> {
         for layer in (0..self.setup.layers.len()).rev() {
+            // The window asks the user about a server. Otherwise it has to be one that the caller named.
+            let is_served = self.setup.layers[layer].address.is_served();
+            let is_allowed = !is_served || self.interactive || self.opened[layer].is_some() || offline::is_lifted();
             if self.setup.layers[layer].visible
+                && is_allowed
                 && let Some(edge) = self.imagery(layer)?.edge(probe)?
             {
                 return Ok(Some(edge));

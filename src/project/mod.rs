@@ -1,14 +1,17 @@
 //! A drawing together with its imagery, its place on earth, and its file.
 
+mod agreement;
 mod comparing;
 mod dimensioning;
 mod export;
 mod imagery;
 mod lifting;
+pub mod parts;
 mod persistence;
 mod recognizing;
 pub mod recovery;
 mod regularizing;
+pub mod sample;
 mod store;
 mod vectorizing;
 
@@ -17,6 +20,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+pub use agreement::Agreement;
 pub use comparing::{Acquisition, CompareOptions, Interest, compare};
 pub use imagery::ImageLayer;
 pub use regularizing::{RegularizeOptions, regularize, stage_layer};

@@ -10,7 +10,8 @@ use crate::formats::Staged;
 use crate::raster::{Address, Crs, Frame};
 
 impl Project {
-    /// Reads an `.eaves` file, and leaves it alone from then on. Its imagery is not opened until a stroke needs it.
+    /// Reads an `.eaves` file, and leaves it alone from then on. Its imagery is not opened until a stroke needs it,
+    /// and imagery on a server only if the environment has `EAVES_ONLINE=1`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let (setup, settings, records) = store::read(path)?;

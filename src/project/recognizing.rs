@@ -7,6 +7,7 @@ use crate::drawing::{Gesture, Stroke};
 use crate::error::{Error, Result};
 use crate::formats::Polylines;
 use crate::geometry::{Point, bounds};
+use crate::limits::STROKE_POINTS;
 use crate::raster::Crs;
 
 /// A polyline is taken as if it had been drawn this many screen pixels across.
@@ -20,6 +21,9 @@ impl Project {
         let mut warnings = file.warnings;
         if crs.is_some() && file.crs.is_some() {
             warnings.push("it has a CRS of its own, so the CRS given for it is not used".into());
+        }
+        if let Some(long) = file.paths.iter().find(|it| it.len() > STROKE_POINTS) {
+            return Err(Error::at(path, format!("a polyline has {} points, and may have {STROKE_POINTS}", long.len())));
         }
         let link = self.take_in(path, file.crs.as_ref().or(crs), file.paths[0][0], &mut warnings)?;
         let paths = file.paths.iter().map(|path| path.iter().map(|&point| link.to_ground(point)).collect());

@@ -88,14 +88,27 @@ pub fn regularize(
     }
     let mut file = VectorFile::read_areas(path)?;
     file.crs = file.crs.or(options.crs.clone());
-    let footprints = file.rows.par_iter().enumerate().map(|(at, row)| {
-        let parts = file.parts(at, row)?;
+    let done = fit(&mut file, options, true, advance)?;
+    apply(&mut file, &done);
+    Ok((file, done))
+}
+
+/// The new outlines are in the file's coordinates. What is not the `whole` file may well have nothing to work on.
+pub(super) fn fit(
+    file: &mut VectorFile,
+    options: &RegularizeOptions,
+    whole: bool,
+    advance: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Regularized> {
+    let path = &file.path;
+    let footprints = file.rows.par_iter().map(|row| {
+        let parts = file.parts(row)?;
         // What is more than polygons would lose the rest.
         let (held, polygons) = (!parts.paths.is_empty(), parts.polygons.into_iter().map(Polygon::oriented).collect());
         Ok(Footprint { polygons, held, metric: Affine::IDENTITY })
     });
     let mut footprints: Vec<Footprint> = footprints.collect::<Result<_>>()?;
-    if footprints.iter().all(|it| it.polygons.is_empty()) && footprints.iter().any(|it| it.held) {
+    if whole && footprints.iter().all(|it| it.polygons.is_empty()) && footprints.iter().any(|it| it.held) {
         return Err(Error::at(path, "it has no polygons; for lines, use `eaves recognize`"));
     }
 
@@ -118,9 +131,10 @@ pub fn regularize(
                 overlay::mapped(&footprint.polygons, |Point { x, y }| link.to_ground(MapPoint { x, y }))
                     .ok_or_else(outside)?;
         }
-        if image
-            .opened(0)
-            .is_some_and(|image| !footprints.iter().any(|it| overlay::extent(&it.polygons).overlaps(image.bounds())))
+        if whole
+            && image.opened(0).is_some_and(|image| {
+                !footprints.iter().any(|it| overlay::extent(&it.polygons).overlaps(image.bounds()))
+            })
         {
             return Err(Error::at(
                 path,
@@ -132,19 +146,27 @@ pub fn regularize(
         let metrics = raster::metrics(file.crs.as_ref(), &places).map_err(|error| Error::at(path, error))?;
         footprints.iter_mut().zip(metrics).for_each(|(footprint, metric)| footprint.metric = metric);
     }
-    let done =
+    let mut done =
         Regularized::new(&footprints, options.tolerance, layers, &frame, &|more| advance(more, footprints.len()))?;
+    for outcome in &mut done.outcomes {
+        if let Outcome::Regularized(polygons, _) = outcome {
+            *polygons = overlay::mapped(polygons, |point| link.to_map(point).map(|it| Point::new(it.x, it.y)))
+                .ok_or_else(outside)?;
+        }
+    }
+    Ok(done)
+}
 
+/// Gives a file its new outlines and fields.
+pub(super) fn apply(file: &mut VectorFile, done: &Regularized) {
     let [status, moved] = [("regular", FieldKind::Text), ("moved", FieldKind::Real)]
         .map(|(name, kind)| file.add_field(Field { name: name.into(), kind }));
     let mut flattened = 0;
     for (row, outcome) in file.rows.iter_mut().zip(&done.outcomes) {
         let mut distance = 0.0;
         if let Outcome::Regularized(polygons, by) = outcome {
-            let polygons = overlay::mapped(polygons, |point| link.to_map(point).map(|it| Point::new(it.x, it.y)))
-                .ok_or_else(outside)?;
             flattened += usize::from(
-                row.geometry.replace(wkb::of_polygons(&polygons).into()).is_some_and(|old| wkb::kind(&old).1),
+                row.geometry.replace(wkb::of_polygons(polygons).into()).is_some_and(|old| wkb::kind(&old).1),
             );
             distance = (by * 1e4).round() / 1e4;
         }
@@ -153,7 +175,6 @@ pub fn regularize(
     }
     file.warnings
         .extend((flattened > 0).then(|| format!("the heights of {} are not kept", count(flattened, "outline"))));
-    Ok((file, done))
 }
 
 /// Writes a layer beside `path`, in any format.

@@ -140,6 +140,9 @@ pub fn read(path: &Path) -> Result<(Setup, Settings, Vec<Record>)> {
     }
 
     let damaged = |why: &dyn std::fmt::Display| Error::at(path, format!("the project is damaged or cut off ({why})"));
+    // A view of that name could run for ever.
+    let kind = "SELECT 1 FROM sqlite_master WHERE name = 'record' AND type = 'table' AND rootpage > 0";
+    connection.query_row(kind, [], |_| Ok(())).map_err(|error| damaged(&error))?;
     let mut query = connection.prepare("SELECT kind, id, value FROM record").map_err(|error| damaged(&error))?;
     let rows =
         query.query_map([], |row| Ok((row.get::<_, String>(0)?, row.get::<_, i32>(1)?, row.get::<_, String>(2)?)));

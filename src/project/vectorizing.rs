@@ -132,6 +132,15 @@ fn on_principal_axes(shape: Shape) -> Shape {
 
 impl Project {
     /// Vectorizes the project's first image into its drawing, as one edit.
+    ///
+    /// ```
+    /// use eaves::{Options, Project, ScanOptions};
+    ///
+    /// let mut project = Project::on_image("data/plan.jpg", &Options::default())?;
+    /// project.vectorize(&ScanOptions::default())?;
+    /// assert!(project.report()?.contains(r#""kind":"circle""#));
+    /// # Ok::<(), eaves::Error>(())
+    /// ```
     pub fn vectorize(&mut self, options: &ScanOptions) -> Result<()> {
         let layer = self.setup.layers.first().ok_or_else(|| Error::new("the project has no image to vectorize"))?;
         let found = layer.vectorize(options, &|_| true, |_, _| {})?;

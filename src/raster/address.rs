@@ -8,6 +8,7 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 use serde::{Deserialize, Serialize};
 
 use super::library::{self, cause};
+use super::offline;
 use crate::error::{Blame, Error, Result};
 
 /// The files of a folder that make up its mosaic.
@@ -52,6 +53,10 @@ impl Address {
         }
     }
 
+    pub fn is_served(&self) -> bool {
+        matches!(self, Self::Url(_))
+    }
+
     pub fn is_xyz(&self) -> bool {
         matches!(self, Self::Url(url) if url.contains("{z}") || url.contains("{zoom}"))
     }
@@ -62,7 +67,8 @@ impl Address {
             Self::Path(folder) if folder.is_dir() => mosaic(folder),
             Self::Path(path) => {
                 std::fs::File::open(path).blame(path)?;
-                Ok((open(path).blame(path)?, Vec::new()))
+                offline::check(path).blame(path)?;
+                Ok((open(path, false).blame(path)?, Vec::new()))
             }
             Self::Url(url) => {
                 let is_wms = url.starts_with("WMS:") || url.to_lowercase().contains("service=wms");
@@ -71,7 +77,7 @@ impl Address {
                     url if is_wms => format!("WMS:{url}"),
                     url => format!("/vsicurl/{url}"),
                 };
-                Ok((open(Path::new(&name)).blame(url)?, Vec::new()))
+                Ok((open(Path::new(&name), true).blame(url)?, Vec::new()))
             }
         }
     }
@@ -86,10 +92,11 @@ impl fmt::Display for Address {
     }
 }
 
-fn open(name: &Path) -> Result<Dataset, String> {
+fn open(name: &Path, online: bool) -> Result<Dataset, String> {
     let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-    let (dataset, _) =
-        library::listen(|| Dataset::open_ex(name, DatasetOptions { open_flags, ..DatasetOptions::default() }));
+    let (dataset, _) = library::listen_to(online, || {
+        Dataset::open_ex(name, DatasetOptions { open_flags, ..DatasetOptions::default() })
+    });
     let dataset = dataset.map_err(cause).map_err(|cause| match cause.contains("not recognized as") {
         true => "this is not an image in a format that GDAL reads".into(),
         false => format!("the image cannot be opened ({cause})"),
@@ -97,7 +104,7 @@ fn open(name: &Path) -> Result<Dataset, String> {
     // A container, or a WMS address without a layer, only lists images. The first is taken.
     match dataset.metadata_item("SUBDATASET_1_NAME", "SUBDATASETS") {
         _ if dataset.raster_count() > 0 => Ok(dataset),
-        Some(first) if Path::new(&first) != name => open(Path::new(&first)),
+        Some(first) if Path::new(&first) != name => open(Path::new(&first), online),
         _ => Err("it holds no image".into()),
     }
 }
@@ -127,7 +134,8 @@ fn mosaic(folder: &Path) -> Result<(Dataset, Vec<String>)> {
         std::fs::read_dir(folder).blame(folder)?.flatten().map(|entry| entry.path()).filter(is_tile).collect();
     tiles.sort();
     let Some(first) = tiles.first() else { return Err(Error::at(folder, "the folder holds no images")) };
-    let has_alpha = open(first).is_ok_and(|tile| !matches!(tile.raster_count(), 3));
+    tiles.iter().try_for_each(|tile| offline::check(tile).blame(tile))?;
+    let has_alpha = open(first, false).is_ok_and(|tile| !matches!(tile.raster_count(), 3));
 
     let names: Vec<CString> =
         tiles.iter().filter_map(|tile| CString::new(tile.to_string_lossy().as_bytes()).ok()).collect();

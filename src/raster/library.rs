@@ -6,7 +6,7 @@ use std::sync::Once;
 use gdal::config;
 use gdal::errors::{CplErrType, GdalError};
 
-const SETTINGS: [(&str, &str); 8] = [
+const SETTINGS: [(&str, &str); 9] = [
     // In megabytes. The default is a twentieth of the machine's memory, and tiles are cached above it anyway.
     ("GDAL_CACHEMAX", "32"),
     // A cut-off JPEG is otherwise read as half grey.
@@ -18,6 +18,7 @@ const SETTINGS: [(&str, &str); 8] = [
     ("GDAL_ENABLE_WMS_CACHE", "NO"),
     // An older GDAL warns of every GeoPackage 1.4, which it reads well.
     ("GPKG_WARN_UNRECOGNIZED_APPLICATION_ID", "NO"),
+    ("GML_DOWNLOAD_WFS_SCHEMA", "NO"),
     ("OGR_GEOJSON_MAX_OBJ_SIZE", "0"),
 ];
 
@@ -56,10 +57,15 @@ pub struct Said {
     pub warnings: Vec<String>,
 }
 
+/// For work on files, which reaches no server.
 pub fn listen<T>(work: impl FnOnce() -> T) -> (T, Said) {
+    listen_to(false, work)
+}
+
+pub(super) fn listen_to<T>(online: bool, work: impl FnOnce() -> T) -> (T, Said) {
     prepare();
     let earlier = MESSAGES.take();
-    let result = work();
+    let result = super::offline::scoped(online, work);
     let mut said = Said::default();
     for (failure, message) in MESSAGES.replace(earlier) {
         let list = if failure { &mut said.failures } else { &mut said.warnings };

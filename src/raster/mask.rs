@@ -5,9 +5,14 @@ use gdal::{Dataset, DriverManager};
 
 use super::Raster;
 use super::library::cause;
+use crate::limits::MASK_PIXELS;
 
 /// A layer of the areas of equal value in the first band, with that value, and without those of zero or no data.
 pub fn areas(mask: &Raster) -> Result<Dataset, String> {
+    let (width, height) = mask.georeference.size;
+    if width * height > MASK_PIXELS {
+        return Err(format!("a mask has at most {} megapixels; cut it into tiles", MASK_PIXELS / 1_000_000));
+    }
     // Without a georeference GDAL would give rows, where x and y are the column and the negated row.
     let picture =
         DriverManager::get_driver_by_name("VRT").and_then(|it| mask.dataset.create_copy(&it, "", &Default::default()));

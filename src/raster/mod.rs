@@ -9,6 +9,7 @@ mod georeference;
 pub mod library;
 pub mod mask;
 mod metric;
+pub mod offline;
 pub mod overview;
 pub mod page;
 mod sampler;

@@ -9,9 +9,8 @@ use super::library::{self, cause};
 use super::{Crs, Raster};
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Point, Rect};
+use crate::limits::SCAN_PIXELS;
 
-/// Twice an A0 sheet at 300 dpi. Tracing takes about seven bytes for each.
-const MOST_PIXELS: usize = 300_000_000;
 /// Rows are read this many at a time.
 const STRIP: usize = 256;
 
@@ -29,8 +28,8 @@ impl Raster {
         let stored = to_stored.transform_rect_bbox(area);
         let [left, top, width, height] =
             [stored.x0, stored.y0, stored.width(), stored.height()].map(|it| it.round() as usize);
-        if width * height > MOST_PIXELS {
-            let (has, most) = (width * height / 1_000_000, MOST_PIXELS / 1_000_000);
+        if width * height > SCAN_PIXELS {
+            let (has, most) = (width * height / 1_000_000, SCAN_PIXELS / 1_000_000);
             return Err(Error::at(
                 self.address.to_string(),
                 format!("{has} megapixels are more than the {most} that can be taken at once; take a part of it"),

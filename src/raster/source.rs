@@ -36,12 +36,12 @@ impl Raster {
     /// `crs` names the CRS of a georeference that lacks one; `bands` are those to show as red, green and blue.
     pub fn open(address: &Address, crs: Option<&Crs>, bands: Option<[usize; 3]>) -> Result<Self> {
         let (dataset, mut warnings) = address.open()?;
-        let mut georeference = Georeference::of(&dataset, &mut warnings);
+        let examine = || (Georeference::of(&dataset, &mut warnings), is_slow(&dataset));
+        let ((mut georeference, slow), _) = library::listen_to(address.is_served(), examine);
         if georeference.transform.is_some() {
             georeference.crs = georeference.crs.or(crs.cloned());
         }
         let size = dataset.raster_size();
-        let slow = is_slow(&dataset);
         let side = if slow { SAMPLE.1 } else { SAMPLE.0 };
         let sample = Window { corner: (0, 0), size, shape: (size.0.min(side), size.1.min(side)), smooth: false };
         let kind = match (address, georeference.transform) {
@@ -49,7 +49,7 @@ impl Raster {
             (_, Some(_)) => Kind::Georeferenced,
             (_, None) => Kind::Plain,
         };
-        let (colours, _) = library::listen(|| Colours::new(&dataset, bands, sample, kind));
+        let (colours, _) = library::listen_to(address.is_served(), || Colours::new(&dataset, bands, sample, kind));
         let colours = colours.map_err(|error| damaged(address, error))?;
         let raster = Self { address: address.clone(), georeference, warnings, dataset, colours, slow };
 
@@ -115,7 +115,7 @@ impl Raster {
 
     /// Reads a rectangle straight into `out`, if the raster is of plain opaque bytes. Says whether it is.
     pub(super) fn read_plain(&self, corner: (usize, usize), size: (usize, usize), out: &mut [[u8; 3]]) -> Result<bool> {
-        library::listen(|| self.colours.read_plain(&self.dataset, corner, size, out))
+        library::listen_to(self.address.is_served(), || self.colours.read_plain(&self.dataset, corner, size, out))
             .0
             .map_err(|error| damaged(&self.address, error))
     }
@@ -131,7 +131,7 @@ impl Raster {
     }
 
     fn read(&self, window: Window) -> Result<Picture> {
-        let (pixels, _) = library::listen(|| self.colours.read(&self.dataset, window));
+        let (pixels, _) = library::listen_to(self.address.is_served(), || self.colours.read(&self.dataset, window));
         Ok(Picture {
             width: window.shape.0,
             height: window.shape.1,
@@ -153,7 +153,6 @@ fn is_slow(dataset: &Dataset) -> bool {
 
 fn damaged(address: &Address, error: gdal::errors::GdalError) -> Error {
     let cause = library::cause(error);
-    let trouble =
-        if matches!(address, Address::Url(_)) { "the server sent no image" } else { "the image is damaged or cut off" };
+    let trouble = if address.is_served() { "the server sent no image" } else { "the image is damaged or cut off" };
     Error::at(address.to_string(), format!("{trouble} ({})", cause.rsplit(": ").next().unwrap_or(&cause)))
 }

@@ -40,7 +40,7 @@ pub struct Footprint {
     pub metric: Affine,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Outcome {
     /// With the furthest that its outline has moved.
     Regularized(Vec<Polygon>, f64),

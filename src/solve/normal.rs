@@ -19,6 +19,7 @@ impl Row {
     }
 
     /// Adds a term, unless what it belongs to is held and so has no unknown.
+    #[inline]
     pub fn term(mut self, unknown: Option<usize>, coefficient: f64) -> Self {
         let Some(unknown) = unknown else { return self };
         match self.terms.iter_mut().find(|term| term.0 == unknown) {

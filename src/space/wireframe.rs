@@ -47,6 +47,8 @@ impl Wireframe {
         let mut frame =
             Self { vertices: Vec::new(), paths: vec![Vec::new(); forms.len()], forms, surfaces: Vec::new() };
         let mut cells = FxHashMap::default();
+        // First, so that a vertex is the very place that was given and not one worked out along a beam.
+        polylines.iter().flatten().for_each(|&place| _ = frame.weld(place, &mut cells));
         for (at, &(form, beam)) in beams.iter().enumerate() {
             let near = index.locate_in_envelope_intersecting(extent(at).envelope()).map(|it| beams[it.data].1);
             let shared = near.flat_map(|it| [Some(it.origin), Some(it.at(it.length)), beam.crossing(it)]).flatten();

@@ -81,7 +81,7 @@ impl System {
         let (dependent, is_small) = (self.dependent(&target), target.points.len() + target.lines.len() <= SHAKEN.0);
         let (plan, mut found) = (Plan::of(self, &dependent), Vec::<Figure>::new());
         let offer = |start: &Figure, found: &mut Vec<Figure>| {
-            let new = self.settled(start, &target, &dependent);
+            let new = self.settled(start, &target, &dependent, plan.is_complete(self));
             let new = new.filter(|new| found.iter().all(|old| old.distance(new) > SAME * target.size()));
             found.extend(new);
         };
@@ -124,7 +124,7 @@ impl System {
     }
 
     /// The solution that `start` leads to, as near to `target` as its freedom allows.
-    fn settled(&self, start: &Figure, target: &Figure, dependent: &[usize]) -> Option<Figure> {
+    fn settled(&self, start: &Figure, target: &Figure, dependent: &[usize], is_rigid: bool) -> Option<Figure> {
         let mut network = self.network(start, start);
         // Values that depend on each other would disagree on the way.
         let (typed, plain): (Vec<Relation>, Vec<Relation>) = (0..self.relations.len())
@@ -140,7 +140,7 @@ impl System {
             matches!(it, Relation::Heading { .. }) || matches!(it.dimension(), Some(Dimension::Coordinate(..)))
         });
         let mut figure = if is_grounded { self.read(&network) } else { self.read(&network).laid_on(target) };
-        if start != target {
+        if start != target && (is_grounded || !is_rigid) {
             let mut nearer = self.network(&figure, target);
             if nearer.adjust(&self.relations, |it| self.read(it).distance(target) <= figure.distance(target)) {
                 figure = self.read(&nearer);

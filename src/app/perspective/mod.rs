@@ -75,7 +75,10 @@ impl App {
         }
         let (doc, visible) = (self.project.drawing.doc(), self.map.view.visible());
         let size = [self.map.view.size.width, self.map.view.size.height].map(|it| f64::from(it).max(1.0));
-        let shown = doc.bounds().map(|it| it.intersect(visible)).map(|it| if it.area() > 0.0 { it } else { visible });
+        let drawn = doc.entities_within(visible).into_iter().map(|it| doc.flat(it).bounds);
+        let imported = doc.feature_index.within(visible).into_iter().map(|it| doc.features[it].bounds());
+        let shown = drawn.chain(imported).reduce(|a, b| a.union(b)).map(|it| it.intersect(visible));
+        let shown = shown.filter(|it| it.area() > 0.0).or(doc.bounds().map(|_| visible));
         let camera = match (shown, doc.bookmarks().pop()) {
             (Some(it), _) => Camera::showing(raised(it.center(), 0.0), 0.45 * it.size().to_vec2().length(), size),
             (None, Some((camera, _))) => Camera { size, ..camera },

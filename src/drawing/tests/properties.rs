@@ -10,6 +10,8 @@ use super::*;
 use crate::drawing::arrangement::Arrangement;
 use crate::drawing::curve::Curve;
 use crate::geometry::Vec2;
+use crate::project::{Options, Project};
+use crate::space::{Camera, Ink, Tool, Vec3};
 
 #[test]
 fn turning_scaling_and_moving_the_strokes_does_the_same_to_the_drawing() {
@@ -93,6 +95,33 @@ fn meddle_with_curves(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
     }
 }
 
+/// One random typed value, height or stroke in perspective, or else any other edit.
+fn meddle_with_values(sheet: &mut Sheet, random: &mut ChaCha8Rng) {
+    let lines = Vec::from_iter(sheet.doc().lines.iter().map(|it| it.0));
+    let (some, share) = (Vec::from_iter(lines.choose_multiple(random, 2).copied()), random.random_range(0.8..1.2));
+    let camera = Camera::showing(Vec3::new(245.0, 245.0, 0.0), 350.0, [1200.0, 800.0]);
+    let mut place = || Vec3::from_fn(|axis, _| 70.0 * f64::from(random.random_range(0..if axis == 2 { 3 } else { 8 })));
+    let points = Vec::from_iter([place(), place()].into_iter().filter_map(|it| camera.lens().project(it)));
+    let tool = *[Tool::Pen, Tool::Pen, Tool::Guide, Tool::Eraser].choose(random).unwrap();
+    match (random.random_range(0..10), &some[..]) {
+        (0..2, &[line, ..]) => {
+            let length = Quantity::Length(share * sheet.doc().lines[line].segment.length());
+            _ = sheet.drawing.dimension(&Subject::Line(line), length, false)
+        }
+        (2, &[a, b]) => _ = sheet.drawing.dimension(&Subject::Lines([a, b]), Quantity::Angle(share), false),
+        (3, &[line, ..]) => _ = sheet.drawing.set_height(Holder::Plan(line.into()), 70.0 * share, 1.0),
+        (4..6, _) => _ = sheet.drawing.sketch(camera, Ink { points, times: Vec::new() }, tool),
+        _ => meddle(sheet, random),
+    }
+}
+
+/// Those given, or with `EAVES_SEEDS=1000..2000` in the environment, that range.
+fn seeds(usual: impl Iterator<Item = u64>) -> Vec<u64> {
+    let Ok(range) = std::env::var("EAVES_SEEDS") else { return usual.collect() };
+    let (from, to) = range.split_once("..").unwrap();
+    (from.parse().unwrap()..to.parse().unwrap()).collect()
+}
+
 fn assert_faces_are_up_to_date(doc: &Document) {
     let mut arrangement = Arrangement::new(doc);
     for (id, line) in doc.lines.iter() {
@@ -120,8 +149,13 @@ fn random_work_with_curves_does_too() {
     });
 }
 
-fn work_at_random(seeds: impl Iterator<Item = u64>, edit: impl Fn(&mut Sheet, &mut ChaCha8Rng, u64)) {
-    for seed in seeds {
+#[test]
+fn random_work_with_values_and_perspective_does_too() {
+    work_at_random(0..24, |sheet, random, _| meddle_with_values(sheet, random));
+}
+
+fn work_at_random(usual: impl Iterator<Item = u64>, edit: impl Fn(&mut Sheet, &mut ChaCha8Rng, u64)) {
+    for seed in seeds(usual) {
         let (mut sheet, mut random) = (Sheet::new(seed), ChaCha8Rng::seed_from_u64(seed));
         for step in 0..45 {
             println!("seed {seed}, step {step}");
@@ -146,5 +180,13 @@ fn work_at_random(seeds: impl Iterator<Item = u64>, edit: impl Fn(&mut Sheet, &m
         assert_eq!(Vec::from_iter(sheet.doc().records()), Vec::from_iter(Document::default().records()));
         (0..steps).for_each(|_| assert!(sheet.drawing.redo()));
         assert_eq!(Vec::from_iter(sheet.doc().records()), done);
+
+        let (folder, mut project) = (tempfile::tempdir().unwrap(), Project::blank(&Options::default()).unwrap());
+        project.drawing = sheet.drawing;
+        project.export(&["work.eaves", "work.obj"].map(|it| folder.path().join(it)), &Default::default()).unwrap();
+        assert_eq!(
+            Vec::from_iter(Project::open(folder.path().join("work.eaves")).unwrap().drawing.doc().records()),
+            done
+        );
     }
 }
