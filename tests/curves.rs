@@ -67,7 +67,8 @@ fn table_gives_every_kind_however_it_was_saved() {
     folder.write("GERMAN.CSV", encoding_rs::WINDOWS_1252.encode(&german).0);
     folder.write("wide.txt", Vec::from_iter(wide.encode_utf16().flat_map(u16::to_le_bytes)));
     folder.write("bare.xy", bare.join("\n"));
-    let reports = ["plain.csv", "GERMAN.CSV", "wide.txt", "bare.xy"].map(|name| {
+    folder.write("typed.csv", plain.replace(',', ", ").replace("y\n", "y\n-, m, m\n"));
+    let reports = ["plain.csv", "GERMAN.CSV", "wide.txt", "bare.xy", "typed.csv"].map(|name| {
         folder.succeed(&["recognize", name, "--report", "report.json", "--force"]);
         folder.json("report.json")
     });

@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from batch import Batch
 from distributed import Client
+
+from batch import Batch
 
 EAVES = os.environ["EAVES"]
 

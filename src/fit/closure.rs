@@ -10,6 +10,8 @@ use crate::geometry::Segment;
 const HOOK_PX: f64 = 14.0;
 /// Behind a long side a hook is longer, by this share of the side.
 const HOOK_SHARE: f64 = 0.08;
+/// At the closing corner of a sketched outline it is longer, by this share of the outline.
+const SKETCHED_HOOK: f64 = 0.04;
 /// An end that turns by less than this, in radians, is no hook.
 const HOOK_TURN: f64 = 1.2;
 /// The rounding of a corner is left out of its sides' fits.
@@ -25,8 +27,9 @@ const SAME_WALL: f64 = 0.35;
 pub fn sides(path: &Path, bends: &[usize], sketched: bool) -> (Vec<Side>, bool) {
     let runs = runs(bends);
     let gap = GAP.0 + if sketched { 0.1 } else { GAP.1 } * path.length();
+    let hook = HOOK_PX + if sketched { SKETCHED_HOOK * path.length() } else { 0.0 };
     let (mut sides, closed) =
-        close(path, &runs, gap).map_or_else(|| open(path, &runs, sketched), |sides| (sides, true));
+        close(path, &runs, gap, hook).map_or_else(|| open(path, &runs, sketched), |sides| (sides, true));
     meet(&mut sides, closed);
     (sides, closed)
 }
@@ -108,18 +111,18 @@ fn open(path: &Path, mut runs: &[Range<usize>], sketched: bool) -> (Vec<Side>, b
 }
 
 /// The best way to close the stroke, if there is any, with up to two short sides dropped from either end.
-fn close(path: &Path, runs: &[Range<usize>], gap: f64) -> Option<Vec<Side>> {
+fn close(path: &Path, runs: &[Range<usize>], gap: f64, hook: f64) -> Option<Vec<Side>> {
     let sides: Vec<Side> = runs.iter().map(|run| fit(path, run)).collect();
     let length = |sides: &[Side]| sides.iter().map(|side| side.segment.length()).sum::<f64>();
     let options = (0..3).flat_map(|head| (0..3).map(move |tail| (head, tail)));
     let closings = options.filter(|(head, tail)| head + tail + 3 <= runs.len()).filter_map(|(head, tail)| {
         let kept = head..runs.len() - tail;
         let dropped = [length(&sides[..kept.start]), length(&sides[kept.end..])];
-        if dropped.iter().any(|&length| length > 2.0 * HOOK_PX) {
+        if dropped.iter().any(|&length| length > HOOK_PX + hook) {
             return None;
         }
         let (first, last) = (sides[kept.start].segment, sides[kept.end - 1].segment);
-        let hooks = [first, last].iter().map(|side| (HOOK_PX - side.length()).max(0.0)).sum::<f64>();
+        let hooks = [first, last].iter().map(|side| (hook - side.length()).max(0.0)).sum::<f64>();
         let one_wall = turn(last, first).abs() < SAME_WALL;
         let miss = if one_wall { miss_in_wall(first, last, kept.len())? } else { miss_at_corner(first, last)? };
         let cost = miss + DROPPED * (dropped[0] + dropped[1]) + hooks;

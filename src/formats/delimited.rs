@@ -41,8 +41,10 @@ impl Delimited {
             let name = cell.split(['(', '[']).next().unwrap_or_default();
             name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "")
         };
-        let header = rows[..first].iter().rfind(|row| row.1.iter().filter(|cell| !cell.is_empty()).count() > 1);
-        let header = header.map(|row| row.1.iter().map(plain).collect()).unwrap_or_default();
+        let above = rows[..first].iter().filter(|row| row.1.iter().filter(|cell| !cell.is_empty()).count() > 1);
+        // The last row above the numbers, unless that gives the units of the one before.
+        let names_x = |names: &Vec<String>| names.iter().any(|name| EASTINGS.contains(&name.as_str()));
+        let header = above.map(|row| row.1.iter().map(plain).collect()).max_by_key(names_x).unwrap_or_default();
         Ok(Self { path: path.into(), header, rows: rows.split_off(first), comments })
     }
 
@@ -71,7 +73,7 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>, csv::Error> {
             at.line() + passed.count() as u64
         });
         let cells: Vec<String> =
-            record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(str::to_owned).collect();
+            record.iter().filter(|cell| delimiter != b' ' || !["", ","].contains(cell)).map(str::to_owned).collect();
         rows.extend(cells.iter().any(|cell| !cell.is_empty()).then_some((line, cells)));
     }
     Ok(rows)
@@ -81,6 +83,7 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>, csv::Error> {
 pub fn number(cell: &str) -> Option<f64> {
     let cell = cell.trim().replace('\u{2212}', "-").replace(['\u{a0}', '\u{202f}', '\''], "");
     let plain = match (cell.rfind(','), cell.rfind('.')) {
+        _ if cell.ends_with(',') => return None,
         (Some(comma), Some(point)) => {
             let (whole, decimals) = cell.split_at(comma.max(point));
             let grouped = whole.split(if comma > point { '.' } else { ',' }).skip(1).all(|group| group.len() == 3);

@@ -7,6 +7,8 @@ use super::{Boundary, Polygon, bounds, ring};
 
 /// Up to so many pairs of sides, a shared area is summed directly, which is exact and many times faster.
 const MOST_PAIRS: usize = 20_000;
+/// So many polygons are united in one operation.
+const AT_ONCE: usize = 8;
 
 pub fn area(polygons: &[Polygon]) -> f64 {
     polygons.iter().map(Polygon::area).sum()
@@ -63,7 +65,14 @@ pub fn difference(a: &[Polygon], b: &[Polygon]) -> Vec<Polygon> {
 }
 
 pub fn union<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Polygon> {
-    from_geo(geo::unary_union(&Vec::from_iter(polygons.into_iter().map(Polygon::to_geo))))
+    /// In halves, since many polygons on one spot cross each other far more often than their unions do.
+    fn merged(polygons: &[geo::Polygon]) -> MultiPolygon {
+        match polygons.split_at(polygons.len() / 2) {
+            _ if polygons.len() <= AT_ONCE => geo::unary_union(polygons),
+            (early, late) => merged(early).union(&merged(late)),
+        }
+    }
+    from_geo(merged(&Vec::from_iter(polygons.into_iter().map(Polygon::to_geo))))
 }
 
 /// The area that two share. They must be valid, and their rings run the right way.

@@ -31,6 +31,8 @@ const STUB: f64 = 3.0;
 const ROUNDING: f64 = 0.3;
 /// Corners are looked for no closer together than this along the chain.
 const FINEST: f64 = 0.2;
+/// A wall passes at most so many places that could be corners, which keeps the time linear in an outline's vertices.
+const MOST_BREAKS: usize = 600;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Wall {
@@ -162,7 +164,7 @@ impl Course {
         best[0][2].0 = 0.0;
         for (at, &to) in self.breaks.iter().enumerate().skip(1) {
             let (mut may_be_straight, mut may_be_round) = (true, axis.is_some());
-            for (before, &from) in self.breaks[..at].iter().enumerate().rev() {
+            for (before, &from) in self.breaks[..at].iter().enumerate().rev().take(MOST_BREAKS) {
                 let (moments, chord) = (self.sums[to] - self.sums[from], self.points[to] - self.points[from]);
                 // Errors are alike over a tolerance or two, so a long wall's count for less than their sum.
                 let (weight, error) = (moments.weight().sqrt(), moments.line_error());

@@ -1,5 +1,7 @@
 //! From the sketch to the solutions, or to the constraints that contradict each other.
 
+use std::collections::BTreeSet;
+
 use super::figure::fitted;
 use super::{Figure, Plan, System};
 use crate::geometry::{Affine, Point, Segment, Vec2, angle};
@@ -190,6 +192,7 @@ impl System {
     /// them as Junker's QuickXplain does. That a line passes through its own points is never in doubt.
     fn conflict(&self, kept: &[usize], suspects: &[usize]) -> Vec<usize> {
         let is_solvable = |chosen: &[usize]| {
+            let chosen = BTreeSet::from_iter(chosen);
             let relations =
                 (0..self.relations.len()).filter(|at| chosen.contains(at) || self.relations[*at].junction().is_some());
             !Self { relations: relations.map(|at| self.relations[at]).collect(), ..self.clone() }
