@@ -44,6 +44,7 @@ mod scan;
 mod solve;
 mod space;
 mod system;
+mod text;
 mod words;
 
 pub use cli::run;

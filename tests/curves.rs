@@ -83,6 +83,8 @@ fn bad_table_is_named_with_its_line() {
     let tables = [
         ("x,y\n1,2\n\n3,four\n", "line 4: “four”"),
         ("x,y\n1,2\n3,NaN\n", "line 3"),
+        ("x,y\nn/a,2\n3,4\n5,7\n", "line 2: “n/a”"),
+        (",2\n3,4\n5,7\n", "line 1: a coordinate is missing"),
         ("1,2,3\n4,5,6\n", "name the coordinates"),
         ("x,y\n5,5\n5,5\n", "two different points"),
         ("hello\n", "no row"),

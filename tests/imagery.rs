@@ -223,3 +223,31 @@ fn wms_is_read_from_a_server() {
         (0.0, 0.0),
     );
 }
+
+#[test]
+fn world_file_and_prj_place_an_image_however_they_were_saved() {
+    let (folder, plain) = (Folder::new(), "0.5\n0\n0\n-0.5\n512000.25\n5403199.75\n");
+    let utf16 = |text: &str| Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
+    let files = [
+        ("a.tif", "a.tfw", plain.into()),
+        ("b.tif", "b.tifw", format!("\u{feff}{plain}").into_bytes()),
+        ("c.tif", "c.wld", utf16(&plain.replace('\n', "\r\n"))),
+        ("Blatt Süd.TIF", "Blatt Süd.TFW", format!("1890 survey\r\r{}", plain.replace('.', ",")).into_bytes()),
+        ("e.tif", "e.TFW", plain.replace("512000.", "512.000,").replace('\n', "  metres\n").into_bytes()),
+    ];
+    let wkt = gdal::spatial_ref::SpatialRef::from_epsg(25832).unwrap().to_wkt().unwrap();
+    for (image, world, bytes) in files {
+        folder.write_raster(image, (40, 20), None, |_, _| 90_u8);
+        folder.write(world, bytes);
+        std::fs::write(folder.path(image).with_extension("prj"), utf16(&wkt)).unwrap();
+        let info = folder.info(image);
+        assert_eq!(info["bounds"], serde_json::json!([512_000.0, 5_403_190.0, 512_020.0, 5_403_200.0]), "{world}");
+        assert_eq!(info["crs"], "EPSG:25832");
+    }
+
+    folder.write("a.tfw", &plain[4..]);
+    assert!(folder.info("a.tif")["warnings"][0].as_str().unwrap().contains("a.tfw: a world file has six numbers"));
+    folder.write_raster("e.tif", (40, 20), Some(UTM), |_, _| 90_u8);
+    folder.write("e.tfw", plain);
+    assert_eq!(folder.info("e.tif")["bounds"][0], UTM.0[0]);
+}

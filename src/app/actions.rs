@@ -9,8 +9,8 @@ use super::dialog::{Dialog, Purpose};
 use super::selection::Selection;
 use super::{App, Message, Status};
 use crate::drawing::{Cover, Document, Doomed, Entity, Hold};
-use crate::formats::delimited;
 use crate::infer::Kind;
+use crate::text::number;
 
 /// One press of a key zooms by this factor, or pans by this many pixels.
 const ZOOM_STEP: f64 = 1.5;
@@ -258,7 +258,7 @@ impl App {
 
     fn regularize(&mut self) {
         let typed = Some(self.panels.tolerance.trim()).filter(|it| !it.is_empty());
-        let tolerance = typed.map(|it| delimited::number(it).filter(|&it| it >= 1e-6));
+        let tolerance = typed.map(|it| number(it).filter(|&it| it >= 1e-6));
         if tolerance == Some(None) {
             return self.status = Status::Warning("The tolerance must be a number above zero.".into());
         }

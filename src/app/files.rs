@@ -8,9 +8,10 @@ use super::command::Command;
 use super::dialog::{Dialog, Prompt, Purpose};
 use super::{App, Status};
 use crate::error::{Blame, Error, Result};
-use crate::formats::{ExportOptions, delimited, extension, vector};
+use crate::formats::{ExportOptions, extension, vector};
 use crate::project::{Project, recovery, sample};
 use crate::raster::Address;
+use crate::text::number;
 
 #[derive(Clone, Debug)]
 pub enum Message {
@@ -155,8 +156,7 @@ impl App {
             Purpose::Export => {
                 let to_crs = Some(prompt.crs.trim()).filter(|crs| !crs.is_empty()).map(str::parse).transpose()?;
                 let flatness = Some(prompt.flatness.trim()).filter(|typed| !typed.is_empty()).map(|typed| {
-                    delimited::number(typed)
-                        .ok_or_else(|| Error::new(format!("The flatness “{typed}” is not a number.")))
+                    number(typed).ok_or_else(|| Error::new(format!("The flatness “{typed}” is not a number.")))
                 });
                 let options = ExportOptions {
                     layer: prompt.layer,

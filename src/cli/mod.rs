@@ -14,8 +14,9 @@ use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Blame, Error, Result};
-use crate::formats::{Answer, ExportOptions, Format, Gis, Layer, Staged, Stroke, extension, text};
+use crate::formats::{Answer, ExportOptions, Format, Gis, Layer, Staged, Stroke, extension};
 use crate::project::{Options, Project};
+use crate::text;
 use crate::words::count;
 use arguments::{Arguments, Command, Export, Inference, Lift, Output, Recognize, Solve, Trace, Window};
 

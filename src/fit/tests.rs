@@ -134,3 +134,11 @@ fn spiral_of_several_turns_takes_few_knots_and_never_crosses_itself() {
         assert_eq!(flat.crossings(&flat), []);
     }
 }
+
+#[test]
+fn long_hook_at_the_closing_corner_of_a_sketch_is_no_side() {
+    let corners = [(18.0, 0.0), (0.0, 0.0), (100.0, 190.0), (220.0, -10.0), (30.0, -22.0)].map(Point::from);
+    let points = Vec::from_iter(corners.windows(2).flat_map(|it| evenly(40).map(|u| it[0].lerp(it[1], u))));
+    let chain = stroke(&points, &[], Manner::Sketched, &Tolerances::default()).unwrap();
+    assert_eq!((chain.pieces.len(), chain.closed), (3, true));
+}

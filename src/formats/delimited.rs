@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::text;
 use crate::error::{Blame, Error, Result};
+use crate::text::{self, number};
 
 /// What the columns of coordinates may be called.
 pub const EASTINGS: [&str; 9] = ["x", "easting", "east", "e", "longitude", "lon", "lng", "long", "rechtswert"];
@@ -36,6 +36,9 @@ impl Delimited {
         let mut rows = readings.into_iter().max_by_key(numeric).unwrap_or_default();
         let first = rows.iter().position(|row| numbers(&row.1) > 1);
         let first = first.ok_or_else(|| Error::at(path, "no row holds two coordinates"))?;
+        // Rows of the same shape that hold one number are faulty, and must not pass for titles.
+        let is_faulty = |row: &&Row| numbers(&row.1) == 1 && row.1.len() == rows[first].1.len();
+        let first = first - rows[..first].iter().rev().take_while(is_faulty).count();
 
         let plain = |cell: &String| {
             let name = cell.split(['(', '[']).next().unwrap_or_default();
@@ -77,19 +80,4 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>, csv::Error> {
         rows.extend(cells.iter().any(|cell| !cell.is_empty()).then_some((line, cells)));
     }
     Ok(rows)
-}
-
-/// With a decimal point or comma. Where there are both, the last is the decimal one.
-pub fn number(cell: &str) -> Option<f64> {
-    let cell = cell.trim().replace('\u{2212}', "-").replace(['\u{a0}', '\u{202f}', '\''], "");
-    let plain = match (cell.rfind(','), cell.rfind('.')) {
-        _ if cell.ends_with(',') => return None,
-        (Some(comma), Some(point)) => {
-            let (whole, decimals) = cell.split_at(comma.max(point));
-            let grouped = whole.split(if comma > point { '.' } else { ',' }).skip(1).all(|group| group.len() == 3);
-            format!("{}.{}", grouped.then(|| whole.replace([',', '.'], ""))?, &decimals[1..])
-        }
-        _ => cell.replace(',', "."),
-    };
-    plain.parse().ok().filter(|value: &f64| value.abs() < 1e15)
 }

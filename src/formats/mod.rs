@@ -2,7 +2,7 @@
 
 mod cad;
 pub mod control;
-pub mod delimited;
+mod delimited;
 pub mod differences;
 mod gis;
 mod html;
@@ -19,7 +19,6 @@ pub mod solid;
 mod staging;
 mod strokes;
 mod svg;
-pub mod text;
 pub mod vector;
 pub mod wkb;
 

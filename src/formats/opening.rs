@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use gdal::vector::{Layer, LayerAccess, OGRwkbGeometryType as Wkb, geometry_type_flatten};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
+use super::extension;
 use super::vector::is_named;
-use super::{extension, text};
 use crate::error::{Blame, Error, Result};
 use crate::raster::library::cause;
-use crate::raster::offline;
+use crate::raster::{offline, sidecar};
+use crate::text;
 
 /// The formats whose features are in the file itself. Others, such as a virtual layer, may name a server.
 const DRIVERS: [&str; 15] = [
@@ -67,12 +68,6 @@ pub fn layer<'a>(path: &Path, dataset: &'a Dataset) -> Result<(Layer<'a>, Vec<St
 fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
     // An absolute path cannot be mistaken for an address or for inline text.
     let whole = std::path::absolute(path).blame(path)?;
-    let sibling = |extension: &str| {
-        [extension.to_owned(), extension.to_uppercase()]
-            .into_iter()
-            .map(|it| whole.with_extension(it))
-            .find(|it| it.exists())
-    };
     match extension(path).as_str() {
         "zip" => {
             let archive = PathBuf::from(format!("/vsizip/{{{}}}", whole.display()));
@@ -91,9 +86,9 @@ fn readable(path: &Path, scratch: &Path) -> Result<PathBuf> {
             Ok(copy)
         }
         // GDAL can rebuild a missing index, but writes it beside the file.
-        "shp" if sibling("shx").is_none() => {
+        "shp" if sidecar::beside(path, "shx").is_none() => {
             for extension in ["shp", "dbf", "prj", "cpg"] {
-                sibling(extension)
+                sidecar::beside(path, extension)
                     .map(|from| std::fs::copy(from, scratch.join("layer").with_extension(extension)))
                     .transpose()
                     .blame(path)?;

@@ -1,7 +1,7 @@
 //! Lengths, angles and coordinates as people type them.
 
-use super::delimited::number;
 use crate::geometry::MapPoint;
+use crate::text::number;
 
 /// In metres, and in degrees.
 const LENGTHS: [(&[&str], f64); 8] = [

@@ -6,9 +6,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 
-use super::text;
 use crate::error::{Error, Result};
 use crate::limits::STROKE_POINTS;
+use crate::text;
 
 /// No raster is this many pixels across, and beyond it a coordinate has too few digits left to be exact.
 const FURTHEST_PX: f64 = 1e10;

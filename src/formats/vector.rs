@@ -1,5 +1,6 @@
 //! Reading vector files through GDAL.
 
+use std::ffi::CStr;
 use std::path::{Path, PathBuf};
 
 use gdal::Dataset;
@@ -13,7 +14,7 @@ use crate::error::{Blame, Error, Result};
 use crate::geometry::{MapPoint, Point, Polygon, Rect, bounds};
 use crate::limits::{FEATURES, VERTICES};
 use crate::raster::library::{self, cause};
-use crate::raster::{Crs, Frame, Link, mask};
+use crate::raster::{Crs, Frame, Link, mask, sidecar};
 
 /// What a mask may be saved as.
 const MASKS: [&str; 6] = ["tif", "tiff", "png", "vrt", "img", "asc"];
@@ -68,6 +69,11 @@ impl VectorFile {
                 let mut file = Self::read_layer(path, &["ENCODING=CP1252"], wanted, within)?;
                 file.warnings.push("its text is not UTF-8 and was read as Windows-1252; if accents look wrong, name the code page in a .cpg file beside it".into());
                 Ok(file)
+            }
+            // GDAL takes a geometry that it cannot read for none. Only the feature's own text tells them apart.
+            file if file.driver == "GeoJSON" && file.rows.iter().any(|row| row.geometry.is_none()) => {
+                drop(file);
+                Self::read_layer(path, &["NATIVE_DATA=YES"], wanted, within)
             }
             file => Ok(file),
         });
@@ -128,6 +134,9 @@ impl VectorFile {
         let (mut extent, mut rows) = (bounds([]), Vec::new());
         for (at, feature) in layer.features().enumerate() {
             let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
+            if geometry.is_none() && has_coordinates_in_its_text(&feature) {
+                return Err(Error::at(path, format!("feature {} has a geometry that is not valid GeoJSON", at + 1)));
+            }
             let own = geometry.map(|it| rect(it.envelope()));
             if within.is_some_and(|within| own.is_none_or(|own| !own.overlaps(within))) {
                 continue;
@@ -140,7 +149,15 @@ impl VectorFile {
             });
         }
         rows.sort_by_key(|row| row.number);
-        Ok(Self { path: path.into(), driver, layer: layer.name(), crs: crs(&layer, extent), fields, warnings, rows })
+        Ok(Self {
+            path: path.into(),
+            driver,
+            layer: layer.name(),
+            crs: crs(path, &layer, extent),
+            fields,
+            warnings,
+            rows,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -257,7 +274,7 @@ impl Survey {
         let survey = |dataset: &Dataset| {
             let (layer, warnings) = opening::layer(path, dataset)?;
             let (extent, count) = (layer.get_extent().ok().map(rect), layer.feature_count() as usize);
-            let crs = crs(&layer, extent.unwrap_or_default());
+            let crs = crs(path, &layer, extent.unwrap_or_default());
             Ok(Self {
                 crs,
                 extent: extent.filter(|_| count > 0),
@@ -275,16 +292,29 @@ fn rect(Envelope { MinX, MaxX, MinY, MaxY }: Envelope) -> Rect {
 }
 
 /// GDAL takes any GeoJSON for WGS 84, also one in pixels or metres.
-fn crs(layer: &impl LayerAccess, extent: Rect) -> Option<Crs> {
+fn crs(path: &Path, layer: &impl LayerAccess, extent: Rect) -> Option<Crs> {
     let in_degrees = extent.x1.max(-extent.x0) <= 360.0 && extent.y1.max(-extent.y0) <= 90.0 + 1e-6;
-    layer.spatial_ref().as_ref().and_then(Crs::from_gdal).filter(|crs| in_degrees || !crs.is_geographic())
+    let own = layer.spatial_ref().as_ref().and_then(Crs::from_gdal);
+    own.or_else(|| sidecar::crs(path).filter(|_| extension(path) == "shp"))
+        .filter(|crs| in_degrees || !crs.is_geographic())
 }
 
 fn closed(ring: &[Point]) -> Vec<Point> {
     [ring, &ring[..1]].concat()
 }
 
+fn has_coordinates_in_its_text(feature: &gdal::vector::Feature) -> bool {
+    // SAFETY: the feature is live, and owns the text, which is null or ends in a NUL.
+    let text = unsafe { gdal_sys::OGR_F_GetNativeData(feature.c_feature()).as_ref().map(|it| CStr::from_ptr(it)) };
+    let json = text.and_then(|it| serde_json::from_slice::<serde_json::Value>(it.to_bytes()).ok());
+    json.is_some_and(|it| it["geometry"].to_string().contains(|letter: char| letter.is_ascii_digit()))
+}
+
 fn value(feature: &gdal::vector::Feature, at: usize, kind: FieldKind) -> Option<Value> {
+    // SAFETY: the feature is live and `at` counts its fields. One that was never set would read as zero or as "".
+    if unsafe { gdal_sys::OGR_F_IsFieldSetAndNotNull(feature.c_feature(), at as i32) } == 0 {
+        return None;
+    }
     let text = || feature.field_as_string(at).ok().flatten();
     Some(match kind {
         FieldKind::Boolean => Value::Boolean(feature.field_as_integer(at).ok()?? != 0),
@@ -306,6 +336,34 @@ mod tests {
     use gdal::vector::{Geometry, LayerOptions, OGRwkbGeometryType as Wkb};
 
     use super::*;
+
+    fn geojson(features: &[(&str, &str)]) -> Result<VectorFile> {
+        let features =
+            features.iter().map(|it| format!(r#"{{"type": "Feature", "properties": {}, "geometry": {}}}"#, it.0, it.1));
+        let folder = tempfile::tempdir().unwrap();
+        let text = format!(r#"{{"type": "FeatureCollection", "features": [{}]}}"#, Vec::from_iter(features).join(","));
+        std::fs::write(folder.path().join("a.geojson"), text).unwrap();
+        VectorFile::read(&folder.path().join("a.geojson"))
+    }
+
+    #[test]
+    fn property_that_a_feature_lacks_has_no_value() {
+        let file = geojson(&[(r#"{"a": "", "b": 0, "c": 0.5, "d": false}"#, "null"), ("{}", "null")]).unwrap();
+        assert!(file.rows[0].values.iter().all(Option::is_some));
+        assert_eq!(file.rows[1].values, [None, None, None, None]);
+    }
+
+    #[test]
+    fn unreadable_geometry_is_not_taken_for_none() {
+        let empty = ("{}", r#"{"type": "Polygon", "coordinates": []}"#);
+        assert_eq!(geojson(&[("{}", "null"), empty]).unwrap().len(), 2);
+        for bad in [
+            r#"{"type": "Polygon", "coordinates": [[[null, 0], [1, 0], [1, 1], [0, 0]]]}"#,
+            r#"{"type": "Polygone", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}"#,
+        ] {
+            assert!(geojson(&[empty, ("{}", bad)]).err().unwrap().to_string().contains("feature 2"), "{bad}");
+        }
+    }
 
     #[test]
     fn old_shapefile_keeps_its_accents_and_its_feature_without_geometry() {

@@ -9,9 +9,10 @@ use crate::compare::{CANDIDATE, Comparison, Item, REFERENCE, Rules, Side};
 use crate::drawing::{self, Value};
 use crate::error::{Error, Result};
 use crate::formats::vector::VectorFile;
-use crate::formats::{Compared, delimited, extension};
+use crate::formats::{Compared, extension};
 use crate::geometry::{MapPoint, Point, Polygon, Rect, bounds, overlay};
 use crate::raster::{self, Crs, Frame, Reprojection};
+use crate::text;
 
 /// The fields that name a building, the likeliest first.
 const NAMES: [&str; 4] = ["id", "ref", "osm_id", "name"];
@@ -110,7 +111,7 @@ impl Acquisition {
             let (parts, value) = (file.parts(&row)?, |column: Option<usize>| row.values[column?].as_ref());
             let confidence = value(rated).map(|value| match value {
                 Value::Real(it) => Ok(*it),
-                other => delimited::number(&other.to_string()).ok_or_else(|| {
+                other => text::number(&other.to_string()).ok_or_else(|| {
                     Error::at(&name, format!("the confidence of feature {} is “{other}”, and not a number", row.number))
                 }),
             });

@@ -3,7 +3,7 @@
 use gdal::{Dataset, Metadata};
 use kurbo::Affine;
 
-use super::Crs;
+use super::{Address, Crs, sidecar};
 use crate::geometry::{GeoTransform, MapPoint, Pixel};
 
 /// Control points that miss their plane by more than this many pixels earn a warning.
@@ -21,7 +21,7 @@ pub struct Georeference {
 }
 
 impl Georeference {
-    pub fn of(dataset: &Dataset, warnings: &mut Vec<String>) -> Self {
+    pub fn of(dataset: &Dataset, address: &Address, warnings: &mut Vec<String>) -> Self {
         let size = dataset.raster_size();
         let own = dataset
             .geo_transform()
@@ -32,8 +32,17 @@ impl Georeference {
             Some(transform) => (Some(transform), dataset.spatial_ref().ok()),
             None => (from_control_points(dataset, warnings), dataset.gcp_spatial_ref()),
         };
+        let (mut transform, mut crs) = (transform, crs.as_ref().and_then(Crs::from_gdal));
+        if let Address::Path(path) = address {
+            let wanted =
+                sidecar::world_file(path).filter(|file| transform.is_none() || sidecar::is_used(dataset, file));
+            if let Some(file) = wanted {
+                transform = sidecar::transform(&file).map_err(|it| warnings.push(format!("{it}; it is not used"))).ok();
+            }
+            crs = crs.or_else(|| sidecar::crs(path));
+        }
         if transform.is_some() {
-            return Self { transform, crs: crs.as_ref().and_then(Crs::from_gdal), to_stored: Affine::IDENTITY, size };
+            return Self { transform, crs, to_stored: Affine::IDENTITY, size };
         }
 
         // A georeference speaks of the stored pixels, so only a plain photograph is turned as its camera asks.

@@ -13,6 +13,7 @@ pub mod offline;
 pub mod overview;
 pub mod page;
 mod sampler;
+pub mod sidecar;
 mod source;
 mod tile_cache;
 

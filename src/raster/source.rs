@@ -36,7 +36,7 @@ impl Raster {
     /// `crs` names the CRS of a georeference that lacks one; `bands` are those to show as red, green and blue.
     pub fn open(address: &Address, crs: Option<&Crs>, bands: Option<[usize; 3]>) -> Result<Self> {
         let (dataset, mut warnings) = address.open()?;
-        let examine = || (Georeference::of(&dataset, &mut warnings), is_slow(&dataset));
+        let examine = || (Georeference::of(&dataset, address, &mut warnings), is_slow(&dataset));
         let ((mut georeference, slow), _) = library::listen_to(address.is_served(), examine);
         if georeference.transform.is_some() {
             georeference.crs = georeference.crs.or(crs.cloned());

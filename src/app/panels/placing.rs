@@ -10,10 +10,11 @@ use super::{Tab, link};
 use crate::app::dialog::Purpose;
 use crate::app::{self, App, Status, theme};
 use crate::error::{Blame, Error, Result};
-use crate::formats::{Staged, control, delimited};
+use crate::formats::{Staged, control};
 use crate::geometry::{Affine, GeoTransform, MapPoint, Pixel, Point};
 use crate::georef::{ControlPoint, Fit, Transform};
 use crate::raster::{Address, Crs, Raster};
+use crate::text::number;
 use crate::words::capitalized;
 
 pub struct Placing {
@@ -54,10 +55,7 @@ impl Placing {
 
     fn refit(&mut self) {
         let complete = self.points.iter().enumerate().filter_map(|(at, (pixel, [x, y]))| {
-            Some((
-                at,
-                ControlPoint { pixel: *pixel, map: MapPoint { x: delimited::number(x)?, y: delimited::number(y)? } },
-            ))
+            Some((at, ControlPoint { pixel: *pixel, map: MapPoint { x: number(x)?, y: number(y)? } }))
         });
         let (used, points): (Vec<usize>, Vec<ControlPoint>) = complete.unzip();
         let geographic = self.crs().ok().flatten().is_some_and(|crs| crs.is_geographic());

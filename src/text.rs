@@ -1,4 +1,4 @@
-//! Text files, however they were saved.
+//! Text files and the numbers in them, however they were saved.
 
 use std::io::Read;
 use std::path::Path;
@@ -36,4 +36,19 @@ fn decode(path: &Path, otherwise: &'static Encoding) -> Result<String> {
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\u{1a}', '\0']);
     if text.trim().is_empty() { Err(Error::at(path, "the file is empty")) } else { Ok(text.into()) }
+}
+
+/// With a decimal point or comma. Where there are both, the last is the decimal one.
+pub fn number(cell: &str) -> Option<f64> {
+    let cell = cell.trim().replace('\u{2212}', "-").replace(['\u{a0}', '\u{202f}', '\''], "");
+    let plain = match (cell.rfind(','), cell.rfind('.')) {
+        _ if cell.ends_with(',') => return None,
+        (Some(comma), Some(point)) => {
+            let (whole, decimals) = cell.split_at(comma.max(point));
+            let grouped = whole.split(if comma > point { '.' } else { ',' }).skip(1).all(|group| group.len() == 3);
+            format!("{}.{}", grouped.then(|| whole.replace([',', '.'], ""))?, &decimals[1..])
+        }
+        _ => cell.replace(',', "."),
+    };
+    plain.parse().ok().filter(|value: &f64| value.abs() < 1e15)
 }
