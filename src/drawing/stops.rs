@@ -127,16 +127,15 @@ impl<'a> Stops<'a> {
         let (doc, line) = (self.doc, &self.doc.lines[id]);
         let stop = |node, point, others| Stop { along: line.axis.along(point), node, point, others, doubled: false };
         let (mut stops, mut met, mut twins) = (Vec::new(), FxHashSet::default(), Vec::new());
+        let bounding = |junction| -> SmallVec<[Entity; 4]> {
+            let lines = doc.lines_at(junction, Status::holds).into_iter();
+            lines.filter(|&other| other != id && doc.lines[other].bounds_faces()).map(Entity::Line).collect()
+        };
         for junction in doc.junctions_on(id) {
-            let mut lines = doc.lines_at(junction, Status::holds);
-            lines.retain(|other| *other != id && doc.lines[*other].bounds_faces());
-            met.extend(lines.iter().copied());
-            if !lines.is_empty() {
-                stops.push(stop(
-                    Node::Junction(junction),
-                    doc.junctions[junction],
-                    lines.into_iter().map(Entity::Line).collect(),
-                ));
+            let others = bounding(junction);
+            met.extend(others.iter().filter_map(|it| it.line()));
+            if !others.is_empty() {
+                stops.push(stop(Node::Junction(junction), doc.junctions[junction], others));
             }
         }
         let margin = COINCIDENT * line.seen().sigma;
@@ -154,10 +153,27 @@ impl<'a> Stops<'a> {
                 Some(_) => {}
             }
         }
+        // Where lines that lie on this one meet end to end, nothing need cross it.
+        for junction in twins.iter().flat_map(|&twin| doc.junctions_on(twin)) {
+            let (point, others) = (doc.junctions[junction], bounding(junction));
+            let are_twins = others.iter().all(|it| it.line().is_some_and(|it| twins.contains(&it)));
+            if others.len() > 1
+                && are_twins
+                && !doc.junctions_on(id).any(|it| it == junction)
+                && reaches(line, point, margin)
+            {
+                stops.push(stop(Node::Junction(junction), point, others));
+            }
+        }
         let curves = doc.curve_index.along(line.segment, margin);
         for &curve in curves.iter().filter(|&&it| doc.bounds_faces(it.into())) {
             let found = self.named_contacts(curve, id.into());
             stops.extend(found.map(|(node, contact)| stop(node, contact.point, smallvec![curve.into()])));
+            // A curve that is tied to touch one line touches those that lie on that one too.
+            for &twin in &twins {
+                let found = self.named_contacts(curve, twin.into()).filter(|it| reaches(line, it.1.point, margin));
+                stops.extend(found.map(|(node, it)| stop(node, it.point, smallvec![curve.into(), twin.into()])));
+            }
         }
 
         let mut merged = self.merged(id.into(), stops, !curves.is_empty());
@@ -192,12 +208,20 @@ impl<'a> Stops<'a> {
 
         // An end that dangles bounds nothing, and a vertex just beside a node would only make a needle.
         let nodes: Vec<(f64, Point)> = stops.iter().map(|stop| (stop.along, stop.point)).collect();
+        // Nor has it any where it runs straight from node to node, as a line may too.
+        let is_straight = Vec::from_iter(nodes.windows(2).map(|pair| {
+            let [from, to] = [0, 1].map(|end| flat.steps.partition_point(|&u| u < pair[end].0));
+            flat.points[from..to]
+                .iter()
+                .all(|&it| Segment(pair[0].1, pair[1].1).distance(it) < COINCIDENT * doc.sigma(own))
+        }));
         let bends =
             flat.steps.iter().zip(&flat.points).zip(0..).take(flat.steps.len() - 1).filter(|((u, point), _)| {
                 let next = nodes.partition_point(|node| node.0 < **u);
                 let is_clear =
                     |at: usize| nodes.is_empty() || nodes[at % nodes.len()].1.distance(**point) > flat.tolerance;
                 (closed || (1..nodes.len()).contains(&next))
+                    && is_straight.get(next.wrapping_sub(1)) != Some(&true)
                     && is_clear(next)
                     && is_clear((next + nodes.len()).max(1) - 1)
             });

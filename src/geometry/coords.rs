@@ -19,13 +19,22 @@ pub struct MapPoint {
 
 /// The invertible affine map from a raster's pixels to its CRS.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Affine")]
 pub struct GeoTransform(Affine);
+
+impl TryFrom<Affine> for GeoTransform {
+    type Error = &'static str;
+
+    fn try_from(affine: Affine) -> Result<Self, Self::Error> {
+        Self::new(affine).ok_or("its pixels have no usable size")
+    }
+}
 
 impl GeoTransform {
     /// For a raster without georeference: x = column, y = −row, which is where QGIS shows it.
     pub const UNREFERENCED: Self = Self(Affine::FLIP_Y);
 
-    /// From GDAL's six coefficients, unless they collapse the raster or are not finite.
+    /// From GDAL's six coefficients, unless they collapse the raster or are beyond all measure.
     pub fn from_gdal([x0, xx, xy, y0, yx, yy]: [f64; 6]) -> Option<Self> {
         Self::new(Affine::new([xx, yx, xy, yy, x0, y0]))
     }
@@ -36,7 +45,8 @@ impl GeoTransform {
     }
 
     pub fn new(affine: Affine) -> Option<Self> {
-        (affine.is_finite() && affine.inverse().is_finite()).then_some(Self(affine))
+        let mut both_ways = [affine, affine.inverse()].into_iter().flat_map(Affine::as_coeffs);
+        both_ways.all(|it| it.abs() < 1e30).then_some(Self(affine))
     }
 
     pub fn to_map(self, pixel: Pixel) -> MapPoint {

@@ -50,7 +50,7 @@ pub(super) fn transform(world_file: &Path) -> Result<GeoTransform> {
         .ok_or_else(|| Error::at(world_file, "a world file has six numbers, each on a line of its own"))?;
     // It places the middle of the first pixel.
     GeoTransform::new(Affine::new(numbers) * Affine::translate((-0.5, -0.5)))
-        .ok_or_else(|| Error::at(world_file, "its pixels have no area"))
+        .ok_or_else(|| Error::at(world_file, "its pixels have no usable size"))
 }
 
 /// What the `.prj` beside a file says, if that is WKT.

@@ -71,7 +71,14 @@ pub fn place(drawn: &Shape, wishes: &[Wish]) -> (Shape, Vec<Grant>) {
             }
             let all: Vec<&Condition> =
                 granted.iter().copied().chain(group.iter().flat_map(|&it| &wishes[it].conditions)).collect();
-            let within = |next: &Placed| next.movement - placed.movement <= wish.limit * wish.limit;
+            // An end that rests on nothing has nothing to run along.
+            if all.iter().any(|it| matches!(it, Condition::Along(end, _) if !all.iter().any(|it| it.ties(*end)))) {
+                continue;
+            }
+            // The feet that the steps have followed from the drawn curve may no longer be the nearest ones.
+            let within = |next: &Placed| {
+                next.movement - placed.movement <= wish.limit * wish.limit && holds(&next.shape, all.iter().copied())
+            };
             let Some(next) = Freedom::of(drawn, &all).and_then(|freedom| freedom.solve(&all)).filter(within) else {
                 continue;
             };
@@ -84,9 +91,9 @@ pub fn place(drawn: &Shape, wishes: &[Wish]) -> (Shape, Vec<Grant>) {
     (placed.shape, grants)
 }
 
-pub fn holds(shape: &Shape, conditions: &[Condition]) -> bool {
+pub fn holds<'a>(shape: &Shape, conditions: impl IntoIterator<Item = &'a Condition>) -> bool {
     let size = shape.length();
-    conditions.iter().all(|it| it.misfits(shape, it.anchor(shape), size).all(|misfit| misfit.abs() < 10.0 * HOLDS))
+    conditions.into_iter().all(|it| it.misfits(shape, it.anchor(shape), size).all(|misfit| misfit.abs() < 10.0 * HOLDS))
 }
 
 impl Condition {

@@ -137,13 +137,15 @@ fn assert_faces_are_up_to_date(doc: &Document) {
 #[test]
 fn random_work_stays_exact_and_valid_and_can_all_be_undone() {
     // The last few seeds lay lines on one another, slide a junction off a locked line, and make a hole touch its outline.
-    work_at_random((0..60).chain([184, 700, 763, 1288, 2395]), |sheet, random, _| meddle(sheet, random));
+    work_at_random((0..60).chain([184, 229, 700, 763, 1288, 2395]), |sheet, random, _| meddle(sheet, random));
 }
 
 #[test]
 fn random_work_with_curves_does_too() {
-    // The last few seeds lay curves within a hair of each other, touch at junctions, and tie curves in a ring.
-    work_at_random((0..24).chain([34, 47, 54, 70, 73, 119, 121, 139, 153, 177]), |sheet, random, seed| {
+    // The last few seeds lay curves within a hair of each other, touch at junctions, tie curves in a ring, flatten
+    // one onto a line, lay one line over several, and pull an end off what it ran along.
+    let findings = [34, 47, 54, 70, 73, 119, 121, 129, 139, 153, 177, 184, 185, 204, 223, 225, 534, 717];
+    work_at_random((0..24).chain(findings), |sheet, random, seed| {
         sheet.drawing.settings.sequential = seed % 4 == 3;
         if random.random() { meddle(sheet, random) } else { meddle_with_curves(sheet, random) }
     });
