@@ -3,6 +3,7 @@
 //! This is what `eaves solve` is given, and how the window looks at one component of a drawing. The equations and their
 //! adjustment are those of [`crate::solve`].
 
+mod conflict;
 mod construction;
 mod counting;
 mod figure;

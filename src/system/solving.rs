@@ -1,6 +1,4 @@
-//! From the sketch to the solutions, or to the constraints that contradict each other.
-
-use std::collections::BTreeSet;
+//! From the sketch to the solutions.
 
 use super::figure::fitted;
 use super::{Figure, Plan, System};
@@ -30,7 +28,7 @@ impl System {
         let local = self.shifted(if origin.is_finite() { origin } else { Vec2::ZERO });
         let solutions = local.solutions(most);
         if solutions.is_empty() {
-            return Err(Conflict(local.conflict(&[], &Vec::from_iter(0..self.relations.len()))));
+            return Err(Conflict(local.conflict()));
         }
         Ok(solutions.iter().map(|it| it.transformed(Affine::translate(origin))).collect())
     }
@@ -57,7 +55,7 @@ impl System {
     }
 
     /// The sketch, brought to the scale of the values and onto the fixed points where it is far from those.
-    fn target(&self) -> Figure {
+    pub(super) fn target(&self) -> Figure {
         let network = self.network(&self.sketch, &self.sketch);
         let ratios = self.relations.iter().filter_map(|relation| match *relation {
             Relation::Typed { dimension, value } if dimension.is_length() => {
@@ -78,7 +76,7 @@ impl System {
         self.sketch.transformed(if is_far { fitted(&pairs).0 * scaling } else { scaling })
     }
 
-    fn solutions(&self, most: usize) -> Vec<Figure> {
+    pub(super) fn solutions(&self, most: usize) -> Vec<Figure> {
         let target = self.target();
         let (dependent, is_small) = (self.dependent(&target), target.points.len() + target.lines.len() <= SHAKEN.0);
         let (plan, mut found) = (Plan::of(self, &dependent), Vec::<Figure>::new());
@@ -186,29 +184,6 @@ impl System {
             *axis = ends.map_or(*axis, |[from, to]| Segment(from, to).axis());
         }
         shaken
-    }
-
-    /// The fewest of `suspects` that have no solution together with `kept`, given that all of them have none. It halves
-    /// them as Junker's QuickXplain does. That a line passes through its own points is never in doubt.
-    fn conflict(&self, kept: &[usize], suspects: &[usize]) -> Vec<usize> {
-        let is_solvable = |chosen: &[usize]| {
-            let chosen = BTreeSet::from_iter(chosen);
-            let relations =
-                (0..self.relations.len()).filter(|at| chosen.contains(at) || self.relations[*at].junction().is_some());
-            !Self { relations: relations.map(|at| self.relations[at]).collect(), ..self.clone() }
-                .solutions(1)
-                .is_empty()
-        };
-        if suspects.len() < 2 {
-            return suspects.to_vec();
-        }
-        let (early, late) = suspects.split_at(suspects.len() / 2);
-        let with_early = [kept, early].concat();
-        let late = if is_solvable(&with_early) { self.conflict(&with_early, late) } else { Vec::new() };
-        let with_late = [kept, &late].concat();
-        let early =
-            if late.is_empty() || is_solvable(&with_late) { self.conflict(&with_late, early) } else { Vec::new() };
-        [early, late].concat()
     }
 }
 

@@ -147,6 +147,19 @@ fn conflict_names_only_what_contradicts() {
 }
 
 #[test]
+fn conflict_in_a_long_truss_is_found_where_it_is() {
+    let place = |at: usize| Point::new(50.0 * at as f64, 80.0 * (at % 2) as f64);
+    let bar = |a: usize, b: usize, value: f64| json!({"kind": "distance", "points": [a.to_string(), b.to_string()], "value": value});
+    let pairs = (1..1000_usize).flat_map(|b| (b.saturating_sub(2)..b).map(move |a| (a, b)));
+    let mut constraints = Vec::from_iter(pairs.map(|(a, b)| bar(a, b, place(a).distance(place(b)))));
+    constraints.push(bar(500, 504, 201.0));
+    let points = Value::from_iter((0..1000).map(|at| (at.to_string(), json!([place(at).x, place(at).y]))));
+    let answer = solve(json!({"points": points, "constraints": constraints}));
+    let named = answer["conflicting"].as_array().unwrap().iter().map(|it| &constraints[it.as_u64().unwrap() as usize]);
+    assert_eq!(Vec::from_iter(named), [&bar(500, 502, 100.0), &bar(502, 504, 100.0), &bar(500, 504, 201.0)]);
+}
+
+#[test]
 fn counting_and_rank_agree_on_random_frameworks() {
     for seed in 0..60 {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
