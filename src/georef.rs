@@ -14,6 +14,8 @@ use crate::raster::{Crs, Raster, page};
 const COLLINEAR: f64 = 0.01;
 /// A point is an outlier if the others place it this many of their own residuals away, and these pixels at least.
 const OUTLIER: (f64, f64) = (5.0, 2.0);
+/// A root mean square of more pixels than this earns a warning.
+const POOR_PX: f64 = 5.0;
 
 /// How a scan may be distorted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -58,6 +60,9 @@ impl Transform {
 
     /// `geographic` says that the map is in degrees, which are narrower than they are high.
     pub fn fit(self, points: &[ControlPoint], geographic: bool) -> Result<Fit, String> {
+        if geographic && points.iter().any(|it| it.map.x.abs() > 360.0 || it.map.y.abs() > 90.0) {
+            return Err("the CRS is in degrees, and the control points are not longitudes and latitudes".into());
+        }
         let mut fit = self.solve(points, geographic)?;
         let without = (0..points.len()).filter(|_| points.len() > self.fewest() + 1).filter_map(|at| {
             let others = self.solve(&[&points[..at], &points[at + 1..]].concat(), geographic).ok()?;
@@ -179,7 +184,10 @@ impl Fit {
             .then(|| "the scan comes out mirrored; are x and y the right way round?".into());
         let bare = (self.residuals.len() == self.transform.fewest())
             .then(|| "with no point to spare, the residuals check nothing".into());
-        [outlier, mirrored, bare].into_iter().flatten().collect()
+        let poor = (outlier.is_none() && self.rms() > POOR_PX).then(|| {
+            format!("the points miss the fit by {:.0} pixels; look for a typing error, or add more", self.rms())
+        });
+        [outlier, poor, mirrored, bare].into_iter().flatten().collect()
     }
 
     /// Writes the scan as a GeoTIFF: with its pixels as they are, unless perspective has to be taken out.
@@ -278,6 +286,17 @@ mod tests {
         assert_eq!(Transform::Affine.fit(&noisy, false).unwrap().outlier, None);
         noisy[1].map.x += 10.0;
         assert_eq!(Transform::Affine.fit(&noisy, false).unwrap().outlier, Some(1));
+    }
+
+    #[test]
+    fn blunder_among_four_points_and_metres_for_degrees_are_pointed_out() {
+        let mut four = points(|x, y| (0.5 * x, -0.5 * y))[..4].to_vec();
+        let warnings =
+            |points: &[ControlPoint]| Transform::Affine.fit(points, false).unwrap().warnings(|at| at).concat();
+        assert_eq!(warnings(&four), "");
+        four[1].map.x += 45.0;
+        assert!(warnings(&four).contains("typing error"));
+        assert!(Transform::Affine.fit(&four, true).err().unwrap().contains("degrees"));
     }
 
     #[test]

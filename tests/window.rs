@@ -223,6 +223,28 @@ fn scan_is_vectorized_into_the_drawing_and_taken_back() {
 }
 
 #[test]
+fn control_points_are_clicked_and_typed() {
+    /// The Scan tab, its button that starts georeferencing, and the one that saves under three points.
+    const BUTTONS: [(f64, f64); 3] = [(1334.0, 54.0), (1150.0, 309.0), (1104.0, 382.0)];
+    let desk = Desk::new();
+    desk.folder.write("plan.jpg", std::fs::read(sample("plan.jpg")).unwrap());
+    let _window = desk.open("tiny-skia", &["plan.jpg"]);
+    BUTTONS[..2].iter().for_each(|&(x, y)| desk.xdotool(&(click(x, y) + "sleep 0.4")));
+    for (x, y, east, key, north) in [
+        (112.0, 174.0, 1006.0, "space", 93.5),
+        (927.0, 141.0, 1054.5, "Tab", 95.5),
+        (961.0, 645.0, 1056.5, "space", 65.5),
+    ] {
+        desk.xdotool(&format!("{} sleep 0.4 type {east}", click(x, y)));
+        desk.xdotool(&format!("key {key} sleep 0.4 type {north}"));
+    }
+    desk.xdotool(&format!("sleep 0.4 {} sleep 0.6 key Return", click(BUTTONS[2].0, BUTTONS[2].1)));
+    eventually("the GeoTIFF", || desk.folder.path("plan-placed.tif").exists().then_some(()));
+    let bounds: [f64; 4] = serde_json::from_value(desk.folder.info("plan-placed.tif")["bounds"].clone()).unwrap();
+    assert!(bounds.iter().zip([1000.0, 56.0, 1062.0, 100.0]).all(|(a, b)| (a - b).abs() < 0.2), "{bounds:?}");
+}
+
+#[test]
 fn selection_is_regularized_and_compared() {
     let (desk, truth) = (Desk::new(), sample("village.truth.geojson"));
     let mut rough = outlines(&truth, Some("EPSG:25832"));

@@ -34,7 +34,7 @@ impl App {
             _ if self.dialog.is_some()
                 || self.gestures.is_busy()
                 || self.perspective.as_ref().is_some_and(|it| it.is_busy()) => {}
-            Key::Named(Named::Tab) if self.panels.is_typing() => {
+            Key::Named(Named::Tab) if self.panels.is_typing() || self.is_placing() => {
                 self.finish_typing();
                 return iced::widget::operation::focus_next();
             }

@@ -11,7 +11,7 @@ use iced::{Center, Element, Fill, Task};
 
 use super::{App, theme, welcome};
 use crate::formats::{Format, Gis, Layer, extension};
-use crate::project::recovery;
+use crate::project::{recovery, sample};
 use crate::raster::Address;
 
 const PATH_FIELD: &str = "path";
@@ -86,9 +86,7 @@ impl Purpose {
                 "A table with the columns column, row, x and y, or a .points file of QGIS.",
                 "Read",
             ),
-            Self::Placed => {
-                ("Save the georeferenced scan", "As a GeoTIFF, which then takes the scan's place here.", "Save")
-            }
+            Self::Placed => ("Save the georeferenced scan", "As a GeoTIFF.", "Save"),
             Self::Compare => (
                 "Compare with a reference",
                 "A vector file or a project, in any CRS. The drawing is checked against it.",
@@ -312,13 +310,19 @@ impl App {
             .or(image)
             .or(self.preferences.recent.first().map(PathBuf::as_path))
             .and_then(|path| std::path::absolute(path).ok());
-        let folder = like.as_deref().and_then(Path::parent).filter(|folder| folder.is_dir()).map(Path::to_owned);
+        let folder = like.as_deref().and_then(Path::parent).filter(|folder| folder.is_dir());
+        // The sample's own folder is no place for the user's files.
+        let folder = folder.filter(|&it| sample::folder().is_none_or(|own| own != it)).map(Path::to_owned);
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let stem = named.or(image).and_then(Path::file_stem).map_or("drawing".into(), |stem| stem.to_string_lossy());
+        let doc = self.project.drawing.doc();
+        let is_from_scan =
+            doc.lines.iter().any(|it| it.1.pen.is_some()) || doc.curves.iter().any(|it| it.1.pen.is_some());
         let name = match purpose {
             Purpose::SaveAs => format!("{stem}.eaves"),
             Purpose::Comparison => format!("{stem}-comparison.html"),
             Purpose::Export if self.perspective.is_some() => format!("{stem}.obj"),
+            Purpose::Export if is_from_scan => format!("{stem}-curves.geojson"),
             Purpose::Export => format!("{stem}-buildings.geojson"),
             Purpose::Placed => {
                 let scan = self.project.setup.layers.last().map(|layer| layer.address.name()).unwrap_or_default();
@@ -330,7 +334,7 @@ impl App {
             purpose,
             text: String::new(),
             entries: Vec::new(),
-            layer: None,
+            layer: (purpose == Purpose::Export && self.perspective.is_none() && is_from_scan).then_some(Layer::Curves),
             crs: String::new(),
             flatness: String::new(),
             unordered: false,

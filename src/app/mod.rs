@@ -204,6 +204,10 @@ impl App {
             Message::Menu(menu) => self.menu = menu,
             Message::Perspective(message) => self.update_perspective(message),
             Message::Pointer(pointer) if self.perspective.is_some() => self.point_in_perspective(pointer),
+            Message::Pointer(pointer @ map::Pointer::Released(Button::Left)) if self.is_placing() => {
+                self.point(pointer);
+                task = self.focus_control_point();
+            }
             Message::Pointer(pointer) => self.point(pointer),
             Message::Imagery(event) => self.map.imagery.receive(event),
             Message::Modifiers(modifiers) => self.gestures.modifiers = modifiers,

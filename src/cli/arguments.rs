@@ -15,6 +15,9 @@ use crate::project::Interest;
 use crate::project::parts::Part;
 use crate::raster::Crs;
 
+const REGULAR_LAYER: &str =
+    "What the written layer is called: buildings (the default), planes or faces; or curves, for the rings as lines";
+
 /// Rough strokes become exact, georeferenced outlines.
 ///
 /// Without a command, opens the window.
@@ -212,7 +215,7 @@ pub struct Compare {
 }
 
 #[derive(Args)]
-#[command(mut_arg("layer", |layer| layer.help("The name of the layer; curves has the rings as lines [default: buildings]")))]
+#[command(mut_arg("layer", |layer| layer.hide_possible_values(true).help(REGULAR_LAYER)))]
 #[command(mut_arg("flatness", |flatness| flatness.hide(true)))]
 pub struct Regularize {
     /// A vector file of polygons, or a mask raster whose background is zero

@@ -18,6 +18,7 @@ pub fn describe(path: &Path, as_json: bool) -> Result<String> {
         "eaves" => project(path),
         "json" => strokes(path).or_else(|error| layer(path).map_err(|_| error)),
         "gpkg" => layer(path).or_else(|error| raster(path).map_err(|_| error)),
+        "dxf" | "csv" | "gpx" | "tab" => layer(path),
         _ if vector::is_named(path) => layer(path),
         _ => raster(path),
     }?;

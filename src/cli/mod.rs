@@ -37,7 +37,7 @@ pub fn run() -> ExitCode {
         Some(Command::Sample(arguments)) => setup::samples(&arguments),
         Some(Command::Completions { shell }) => setup::completions(shell),
         Some(Command::Manual { folder }) => setup::manual(&folder),
-        None => window(arguments.window),
+        None => refuse_mistyped_command(&arguments.window).and_then(|()| window(arguments.window)),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -45,6 +45,16 @@ pub fn run() -> ExitCode {
             tell(&format!("eaves: {error}"));
             ExitCode::FAILURE
         }
+    }
+}
+
+/// A bare word that names no file was meant as a command.
+fn refuse_mistyped_command(Window { files, .. }: &Window) -> Result<()> {
+    match files.first().filter(|it| !it.exists()).and_then(|it| it.to_str()) {
+        Some(word) if word.chars().all(char::is_alphabetic) => {
+            Err(Error::at(word, "there is no such file or command; `eaves --help` lists the commands"))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -126,7 +136,9 @@ fn recognize(arguments: &Recognize) -> Result<()> {
     let Recognize { file, output, report, .. } = arguments;
     output.check(report.as_deref())?;
     let mut project = Project::blank(&arguments.inference.options())?;
-    let lead = format!("{}: ", count(project.recognize(file, output.crs.as_ref(), arguments.unordered)?, "polyline"));
+    let drawn = project.recognize(file, output.crs.as_ref(), arguments.unordered)?;
+    let unit = if project.setup.frame.crs.is_some() { "m" } else { "units" };
+    let lead = format!("{}, followed within {:.3} {unit}: ", count(drawn, "polyline"), project.deviation());
     finish(&mut project, output, Some(Layer::Curves), report.as_deref(), &lead)
 }
 

@@ -66,6 +66,11 @@ fn vectorize_one(scan: &Path, arguments: &Vectorize, advance: &(dyn Fn(f32) + Sy
     };
     let output = Output { outputs: arguments.output.outputs.iter().map(named).collect(), ..arguments.output.clone() };
     let (report, preview) = (arguments.report.as_ref().map(named), arguments.preview.as_ref().map(named));
+    for pattern in arguments.output.outputs.iter().chain(&arguments.report).chain(&arguments.preview) {
+        if let Some(folder) = named(pattern).parent().filter(|_| pattern.to_string_lossy().contains(NAME)) {
+            std::fs::create_dir_all(folder).blame(folder)?;
+        }
+    }
     output.check(report.as_deref())?;
     let staged = preview.as_ref().map(|path| Staged::new(path, output.force)).transpose()?;
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::corners::PLOTTED_PX;
 use super::path::Path;
 use super::{Side, turn};
 use crate::geometry::Segment;
@@ -41,6 +42,19 @@ pub fn plain(path: &Path, bends: &[usize]) -> Vec<Side> {
     sides
 }
 
+/// The same for a path that ends exactly where it starts, which need not be at a corner. It has three sides or more.
+pub fn ring(path: &Path, bends: &[usize]) -> Vec<Side> {
+    let runs = runs(bends);
+    let (mut sides, first, last) =
+        (Vec::from_iter(runs.iter().map(|run| fit(path, run))), &runs[0], &runs[runs.len() - 1]);
+    if sides.len() > 3 && path.chord(last.start, first.end).distance(path.points[0]) < PLOTTED_PX {
+        sides[0] = fit_across_the_start(path, last, first);
+        sides.pop();
+    }
+    meet(&mut sides, true);
+    sides
+}
+
 fn runs(bends: &[usize]) -> Vec<Range<usize>> {
     bends.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
@@ -67,6 +81,11 @@ fn body(path: &Path, run: &Range<usize>) -> std::ops::RangeInclusive<usize> {
 
 fn fit(path: &Path, run: &Range<usize>) -> Side {
     Side::fit(body(path, run).map(|index| path.weighted(index)), path.chord(run.start, run.end))
+}
+
+fn fit_across_the_start(path: &Path, last: &Range<usize>, first: &Range<usize>) -> Side {
+    let points = body(path, last).chain(body(path, first)).map(|index| path.weighted(index));
+    Side::fit(points, path.chord(last.start, first.end))
 }
 
 fn open(path: &Path, mut runs: &[Range<usize>], sketched: bool) -> (Vec<Side>, bool) {
@@ -133,8 +152,7 @@ fn close(path: &Path, runs: &[Range<usize>], gap: f64, hook: f64) -> Option<Vec<
     let (first, last) = (&runs[kept.start], &runs[kept.end - 1]);
     let mut sides = sides[kept].to_vec();
     if one_wall {
-        let points = body(path, last).chain(body(path, first)).map(|index| path.weighted(index));
-        sides[0] = Side::fit(points, path.chord(last.start, first.end));
+        sides[0] = fit_across_the_start(path, last, first);
         sides.pop();
     }
     Some(sides)

@@ -23,19 +23,30 @@ const HAIRPIN: f64 = 2.6;
 const TREMOR: (f64, f64) = (5.0, 0.5);
 /// The pen's pace at a bend is taken over this distance to either side.
 const PACE_PX: f64 = 3.0;
+/// A polyline from a file does not waver so far, and any deeper bend in one is a corner.
+pub const PLOTTED_PX: f64 = 3.0;
 
 /// The indexes of the first sample, of each corner and of the last sample.
 pub fn find(path: &Path) -> Vec<usize> {
+    find_keeping(path, f64::INFINITY)
+}
+
+/// The same, with every bend that is deeper than `certain`.
+pub fn find_keeping(path: &Path, certain: f64) -> Vec<usize> {
     let mut bends = split(path);
     let weigh = |bends: &[usize], at: usize| match at.checked_sub(1).and_then(|before| bends.get(before..at + 2)) {
-        Some(&[before, bend, after]) => evidence(path, before, bend, after),
+        Some(&[before, bend, after]) if path.chord(before, after).distance(path.points[bend]) <= certain => {
+            evidence(path, before, bend, after)
+        }
         _ => f64::INFINITY,
     };
     let mut weights: Vec<f64> = (0..bends.len()).map(|at| weigh(&bends, at)).collect();
     loop {
         let weakest =
             (0..bends.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).filter(|&at| weights[at] < 0.0);
-        let Some(at) = weakest.or_else(|| spurious(path, &bends)) else { return bends };
+        let Some(at) = weakest.or_else(|| spurious(path, &bends).find(|&at| weights[at].is_finite())) else {
+            return bends;
+        };
         bends.remove(at);
         weights.remove(at);
         for neighbour in [at - 1, at] {
@@ -97,9 +108,9 @@ fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
     (depth / waver(into.length() + out.length()) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
 }
 
-/// One of two bends close together that are not two corners: they round a single one, or are a tremor in a wall.
-fn spurious(path: &Path, bends: &[usize]) -> Option<usize> {
-    let is_spurious = |run: &[usize]| {
+/// One of each two bends close together that are not two corners: they round a single one, or are a tremor in a wall.
+fn spurious(path: &Path, bends: &[usize]) -> impl Iterator<Item = usize> {
+    let is_spurious = move |run: &[usize]| {
         let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
         let (first, second) = (turn(into, cut), turn(cut, out));
         let allowed = ROUNDING.0 + ROUNDING.1 * into.length().min(out.length());
@@ -109,5 +120,5 @@ fn spurious(path: &Path, bends: &[usize]) -> Option<usize> {
         let step = into.axis().normal().dot(cut.span()).abs();
         rounds || (turn(into, out).abs() < TREMOR.1 && step < TREMOR.0 && cut.length() < 3.0 * TREMOR.0)
     };
-    bends.windows(4).position(is_spurious).map(|at| at + 1)
+    bends.windows(4).zip(1..).filter(move |it| is_spurious(it.0)).map(|it| it.1)
 }

@@ -91,8 +91,10 @@ impl Reader<'_> {
 
     /// A traced wall may be short and turn but little, which the search for bends sees better. In a sketch that is waver.
     fn corners(&self, path: &Path, lines: &[Stretch], bends: Vec<usize>) -> Vec<usize> {
-        if self.manner != Manner::Sketched || lines.is_empty() {
-            return bends;
+        match self.manner {
+            Manner::Plotted => return corners::find_keeping(path, corners::PLOTTED_PX),
+            Manner::Sketched if !lines.is_empty() => {}
+            _ => return bends,
         }
         let mut corners: Vec<usize> = [0].into_iter().chain(lines.iter().flat_map(|it| [it.from, it.to])).collect();
         corners.push(path.last());

@@ -91,9 +91,12 @@ pub fn stroke(points: &[Point], times: &[f64], manner: Manner, tolerances: &Tole
     }
     let chain = match (Reader { manner, tolerances, diagonal }).read(&path) {
         Reading::Curved(chain) => chain,
-        Reading::Straight(bends) if by_hand || points.first() == points.last() => {
+        Reading::Straight(bends) if by_hand => {
             let (sides, closed) = closure::sides(&path, &bends, manner == Manner::Sketched);
             Chain::of(sides, closed)
+        }
+        Reading::Straight(bends) if points.first() == points.last() && bends.len() > 3 => {
+            Chain::of(closure::ring(&path, &bends), true)
         }
         Reading::Straight(bends) => Chain::of(closure::plain(&path, &bends), false),
     };

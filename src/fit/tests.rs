@@ -142,3 +142,16 @@ fn long_hook_at_the_closing_corner_of_a_sketch_is_no_side() {
     let chain = stroke(&points, &[], Manner::Sketched, &Tolerances::default()).unwrap();
     assert_eq!((chain.pieces.len(), chain.closed), (3, true));
 }
+
+#[test]
+fn plotted_ring_keeps_its_slight_bends_and_short_sides_wherever_it_starts() {
+    let corners = [(0, 0), (400, 0), (800, 30), (810, 300), (400, 310), (400, 302), (0, 300), (0, 150)];
+    for start in 0..corners.len() {
+        let points =
+            Vec::from_iter((0..=8).map(|at| corners[(start + at) % 8]).map(|(x, y)| Point::new(x.into(), y.into())));
+        let chain = stroke(&points, &[], Manner::Plotted, &Tolerances::default()).unwrap();
+        assert_eq!((chain.pieces.len(), chain.closed), (7, true), "from {start}");
+        let miss = |point: Point| chain.pieces.iter().map(|it| it.shape.distance(point)).fold(f64::INFINITY, f64::min);
+        assert!(points.iter().all(|&it| miss(it) < 1.0), "from {start}");
+    }
+}

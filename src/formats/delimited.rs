@@ -9,6 +9,9 @@ use crate::text::{self, number};
 pub const EASTINGS: [&str; 9] = ["x", "easting", "east", "e", "longitude", "lon", "lng", "long", "rechtswert"];
 pub const NORTHINGS: [&str; 7] = ["y", "northing", "north", "n", "latitude", "lat", "hochwert"];
 
+/// The delimiter is found from so many lines.
+const SAMPLED_LINES: usize = 5000;
+
 /// A row with the number of its line.
 pub type Row = (u64, Vec<String>);
 
@@ -27,13 +30,11 @@ impl Delimited {
         let text = text::read_prose(path)?.replace("\r\n", "\n").replace('\r', "\n");
         let comments = text.lines().filter_map(|line| line.strip_prefix('#')).map(str::to_owned).collect();
         let numbers = |cells: &[String]| cells.iter().filter(|cell| number(cell).is_some()).count();
-        let mut readings = Vec::new();
+        let head = String::from_iter(text.split_inclusive('\n').take(SAMPLED_LINES));
+        let numeric = |&it: &u8| split(&head, it).iter().flatten().filter(|row| numbers(&row.1) > 1).count();
         // A comma may be a decimal one, so it is the delimiter only if no other will do as well.
-        for delimiter in [b',', b' ', b'|', b'\t', b';'] {
-            readings.push(split(&text, delimiter).blame(path)?);
-        }
-        let numeric = |rows: &Vec<Row>| rows.iter().filter(|row| numbers(&row.1) > 1).count();
-        let mut rows = readings.into_iter().max_by_key(numeric).unwrap_or_default();
+        let delimiter = [b',', b' ', b'|', b'\t', b';'].into_iter().max_by_key(numeric).unwrap_or(b',');
+        let mut rows = split(&text, delimiter).blame(path)?;
         let first = rows.iter().position(|row| numbers(&row.1) > 1);
         let first = first.ok_or_else(|| Error::at(path, "no row holds two coordinates"))?;
         // Rows of the same shape that hold one number are faulty, and must not pass for titles.

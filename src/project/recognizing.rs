@@ -6,7 +6,7 @@ use super::Project;
 use crate::drawing::{Gesture, Stroke};
 use crate::error::{Error, Result};
 use crate::formats::Polylines;
-use crate::geometry::{Point, bounds};
+use crate::geometry::{Point, Rect, bounds};
 use crate::limits::STROKE_POINTS;
 use crate::raster::Crs;
 
@@ -48,5 +48,21 @@ impl Project {
         }
         self.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         Ok(drawn)
+    }
+
+    /// How far the points of the strokes lie from the drawing, at most. Of a long stroke, a thousand or so are measured.
+    pub(crate) fn deviation(&self) -> f64 {
+        let doc = self.drawing.doc();
+        let miss = |point: Point, pixel: f64| {
+            let within = |reach: f64| {
+                let near = doc.entities_within(Rect::from_points(point, point).inflate(reach, reach)).into_iter();
+                near.filter_map(|it| Some(doc.flat(it).locate(point, reach)?.1)).reduce(f64::min)
+            };
+            within(8.0 * pixel).or_else(|| within(ACROSS_PX * pixel))
+        };
+        let misses = doc.strokes.iter().flat_map(|(_, stroke)| {
+            stroke.points.iter().step_by(1 + stroke.points.len() / 1000).filter_map(|&it| miss(it, stroke.pixel))
+        });
+        misses.fold(0.0, f64::max)
     }
 }

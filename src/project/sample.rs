@@ -27,6 +27,10 @@ pub fn write(folder: &Path, force: bool) -> Result<Vec<PathBuf>> {
 
 /// The orthophoto, in the user's data folder, where a project can find it again.
 pub fn orthophoto() -> Result<PathBuf> {
-    let data = dirs::data_local_dir().ok_or_else(|| Error::new("there is no home folder to put the sample in"))?;
-    Ok(write(&data.join("eaves").join("sample"), true)?.swap_remove(0))
+    let folder = folder().ok_or_else(|| Error::new("there is no home folder to put the sample in"))?;
+    Ok(write(&folder, true)?.swap_remove(0))
+}
+
+pub fn folder() -> Option<PathBuf> {
+    Some(dirs::data_local_dir()?.join("eaves").join("sample"))
 }

@@ -25,7 +25,7 @@ const ATTEMPTS: [f64; 4] = [1.0, 0.7, 0.45, 0.25];
 /// Of the tolerance: outlines this near are attached; one that moves less is as it was; and this much is left unused,
 /// for the units of a map are not quite those of the ground.
 const ATTACHED: f64 = 0.02;
-const STILL: f64 = 1e-7;
+const STILL: f64 = 1e-4;
 const SPARE: f64 = 0.006;
 /// An overlap of less than this many squares of the tolerance is rounding error.
 const NO_OVERLAP: f64 = 1e-6;

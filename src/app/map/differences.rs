@@ -29,7 +29,11 @@ pub fn draw(pen: &mut Pen, comparing: &Comparing) {
                 own.flat_map(|&at| &sides[side].buildings[at].polygons).flat_map(Polygon::rings)
             };
             match side {
-                REFERENCE => Outcome::ALL.into_iter().for_each(|it| pen.fill(rings(it), colour(it).scale_alpha(0.55))),
+                REFERENCE => {
+                    Outcome::ALL.into_iter().for_each(|it| pen.fill(rings(it), colour(it).scale_alpha(0.55)));
+                    // No other outline shows these, and a tint is lost on a roof of its own colour.
+                    pen.dashed(rings(Outcome::Missing).flat_map(ring::sides).collect(), ink::REQUIRED);
+                }
                 _ => pen.lines(Outcome::ALL.map(|it| (colour(it), rings(it).flat_map(ring::sides).collect())), 2.2),
             }
         }

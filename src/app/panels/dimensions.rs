@@ -34,9 +34,10 @@ impl App {
         let remarks = [
             (freedom.degrees > 0).then(|| {
                 format!(
-                    "{} of freedom: {movable} of its {} can still move.",
+                    "{} of freedom: {} of {} can still move.",
                     count(freedom.degrees, "degree"),
-                    count(component.lines.len(), "line")
+                    count(movable, "line"),
+                    component.lines.len()
                 )
             }),
             (!freedom.redundant.is_empty()).then(|| {

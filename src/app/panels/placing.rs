@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use clap::ValueEnum;
-use iced::widget::{Column, Row, button, column, row, text, text_input};
+use iced::widget::{Column, Id, Row, button, column, operation, row, text, text_input};
 use iced::{Center, Fill, Right, Task};
 
 use super::{Tab, link};
-use crate::app::dialog::Purpose;
-use crate::app::{self, App, Status, theme};
+use crate::app::dialog::{Dialog, Purpose};
+use crate::app::{self, App, Status, files, theme};
 use crate::error::{Blame, Error, Result};
 use crate::formats::{Staged, control};
 use crate::geometry::{Affine, GeoTransform, MapPoint, Pixel, Point};
@@ -16,6 +16,9 @@ use crate::georef::{ControlPoint, Fit, Transform};
 use crate::raster::{Address, Crs, Raster};
 use crate::text::number;
 use crate::words::capitalized;
+
+/// Stretching it would undo its right angles and its circles.
+const STAYS: &str = "What is drawn here stays in the scan's pixels.";
 
 pub struct Placing {
     scan: Address,
@@ -41,6 +44,10 @@ pub enum Message {
 
 fn send(message: Message) -> app::Message {
     app::Message::Panel(super::Message::Placing(message))
+}
+
+fn field_id(point: usize, axis: usize) -> Id {
+    format!("control point {point} {axis}").into()
 }
 
 fn typed(map: MapPoint) -> [String; 2] {
@@ -128,6 +135,14 @@ impl App {
         self.follow_points();
     }
 
+    /// Puts the cursor where the newest point's coordinates are to be typed, if they still are.
+    pub(in crate::app) fn focus_control_point(&self) -> Task<app::Message> {
+        let newest = self.panels.placing.as_ref().and_then(|it| it.points.iter().enumerate().next_back());
+        newest
+            .filter(|(_, point)| point.1[0].is_empty())
+            .map_or(Task::none(), |(at, _)| operation::focus(field_id(at, 0)))
+    }
+
     pub(in crate::app) fn read_control_points(&mut self, path: &Path) -> Result<()> {
         let Some(placing) = &mut self.panels.placing else { return Ok(()) };
         let (points, crs) = control::read(path, &Raster::open(&placing.scan, None, None)?)?;
@@ -159,7 +174,7 @@ impl App {
         self.map.repaint();
     }
 
-    /// Writes the GeoTIFF, which takes the scan's place.
+    /// Writes the GeoTIFF. It takes the scan's place, unless that would leave a drawing behind.
     pub(in crate::app) fn save_placed(&mut self, path: &Path, replace: bool) -> Result<()> {
         let Some((at, placing)) = self.placing_layer().zip(self.panels.placing.as_ref()) else { return Ok(()) };
         let (fit, staged) = (placing.fit.1.as_ref().map_err(Error::new)?, Staged::new(path, replace)?);
@@ -171,14 +186,19 @@ impl App {
             self.project.edit_layer(at, |layer| {
                 (layer.address, layer.placed, layer.opacity) = (Address::new(path), None, 1.0)
             })?;
-        } else {
+        } else if self.project.drawing.doc().bounds().is_none() {
             self.open(path)?;
+        } else {
+            let choices = vec![("Open the GeoTIFF", app::Message::File(files::Message::Open(path.into())))];
+            let text = format!("{STAYS} Open the GeoTIFF to vectorize it, or draw on it, as a new project.");
+            self.dialog = Some(Dialog::Notice { title: "The scan is georeferenced", text, choices });
         }
         self.status = Status::Done(format!("Saved as {}.", path.display()));
         Ok(())
     }
 
     pub(super) fn update_placing(&mut self, message: Message) -> Task<app::Message> {
+        let mut task = Task::none();
         match (message, self.placing_layer(), &mut self.panels.placing) {
             (Message::Ask(purpose), ..) => return self.ask(purpose),
             (Message::Start, ..) => self
@@ -194,7 +214,14 @@ impl App {
                 self.map.repaint();
             }
             (Message::Typed(point, axis, text), _, Some(placing)) if point < placing.points.len() => {
-                placing.points[point].1[axis] = text
+                // A space leads on to y, so that both can be typed or pasted in one go.
+                match text.trim_start().split_once(char::is_whitespace).filter(|_| axis == 0) {
+                    Some((x, y)) => {
+                        placing.points[point].1 = [x.trim_end_matches([',', ';']).into(), y.trim().into()];
+                        task = operation::focus(field_id(point, 1));
+                    }
+                    None => placing.points[point].1[axis] = text,
+                }
             }
             (Message::Remove(point), _, Some(placing)) if point < placing.points.len() => {
                 drop(placing.points.remove(point))
@@ -204,7 +231,7 @@ impl App {
             _ => {}
         }
         self.follow_points();
-        Task::none()
+        task
     }
 
     pub(super) fn view_placing_offer(&self) -> Column<'_, app::Message> {
@@ -222,6 +249,7 @@ impl App {
         let points = placing.points.iter().enumerate().map(|(at, (_, typed))| {
             let field = |axis: usize| {
                 text_input(["x", "y"][axis], &typed[axis])
+                    .id(field_id(at, axis))
                     .size(theme::SMALL)
                     .padding(3)
                     .on_input(move |it| send(Message::Typed(at, axis, it)))
@@ -272,6 +300,7 @@ impl App {
             } else {
                 "Drag from a point on the scan to where it belongs. Or click it, and type its coordinates."
             }),
+            (alone && self.project.drawing.doc().bounds().is_some()).then(|| text(STAYS).style(text::warning)),
             alone.then(|| text_input("CRS, such as EPSG:25832", &placing.crs).on_input(|it| send(Message::Crs(it)))),
             Row::from_iter(transforms).spacing(4),
             Column::with_children(points).spacing(3),
