@@ -16,6 +16,8 @@ use crate::solve::LineId;
 const JOINING_LENIENCY: f64 = 2.0;
 /// The aim of open marks is revised when the estimate has changed by more than this share.
 const REVISED_AIM: f64 = 0.1;
+/// A component of more lines than this is adjusted whole only to make room, and not to find relations.
+const LARGE: usize = 3 * NEIGHBOURHOOD;
 
 /// Takes the marks of a stroke into the drawing, and gives what has them now.
 pub fn take(doc: &mut Document, marked: &Marked, settings: &Settings) -> Vec<Entity> {
@@ -87,7 +89,7 @@ pub fn settle(
     let mut lines: Vec<LineId> =
         seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
     let drifted = |line: &LineId| doc.lines.has(*line) && has_drifted(doc, *line);
-    let drifted: Vec<LineId> = seeds.iter().copied().filter(drifted).collect();
+    let mut drifted: Vec<LineId> = seeds.iter().copied().filter(drifted).collect();
     let (mut whole, mut remedy) = (false, Remedy::None);
     let mut pending = joined.pending.clone();
     loop {
@@ -106,13 +108,16 @@ pub fn settle(
         let refused: Vec<ConstraintId> = (pending.iter().copied())
             .filter(|&id| !adjustment.retry(id, |misfit, variance| misfit * misfit < critical * variance))
             .collect();
-        if refused.is_empty() {
+        // Each relation that `then` enforces costs an adjustment, so a large component is left to rest first.
+        let is_large = whole && adjustment.scope.free.len() > LARGE;
+        if refused.is_empty() && !is_large {
             then(&mut adjustment);
             return adjustment.finish(&lines);
         }
 
         adjustment.finish(&lines);
         match remedy {
+            _ if refused.is_empty() => (whole, drifted) = (false, Vec::new()),
             Remedy::None => {
                 refused.iter().for_each(|&id| release(doc, id));
                 remedy = Remedy::Release;
