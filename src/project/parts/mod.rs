@@ -6,7 +6,6 @@
 mod comparing;
 mod regularizing;
 
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -115,7 +114,7 @@ impl<'a> Shelf<'a> {
 
     fn read<T: DeserializeOwned>(&self, part: Part) -> Result<T> {
         let path = part.path(self.folder);
-        let kept = serde_json::from_reader(BufReader::new(std::fs::File::open(&path).blame(&path)?));
+        let kept = serde_json::from_slice(&std::fs::read(&path).blame(&path)?);
         let kept: Kept<T> =
             kept.map_err(|_| Error::at(&path, "it is damaged, or of another job; run that part again"))?;
         let why = "it was made from other files, with other options or by another version; run that part again";

@@ -384,6 +384,7 @@ impl Network {
     }
 
     /// Adds how `row` changes as a junction moves.
+    #[inline]
     fn moving(&self, row: Row, junction: usize, gradient: Vec2) -> Row {
         let x = self.point_unknowns[junction];
         row.term(x, gradient.x).term(x.map(|x| x + 1), gradient.y)

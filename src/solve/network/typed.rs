@@ -116,11 +116,16 @@ impl Network {
 
     pub(super) fn dimension_row(&self, dimension: Dimension) -> Row {
         let index = |id: LineId| self.line_index[&id];
+        let way = |span: Vec2| Some(span / span.length()).filter(|it| it.is_finite()).unwrap_or(Vec2::new(1.0, 0.0));
         let distance = |spots: [Spot; 2]| {
+            // Between junctions, as in most systems, no rows need to be summed.
+            if let [Spot::Junction(from), Spot::Junction(to)] = spots {
+                let [from, to] = [from, to].map(|it| self.junction_index[&it]);
+                let span = self.estimate.points[to] - self.estimate.points[from];
+                return self.moving(self.moving(Row::new(span.length()), to, way(span)), from, -way(span));
+            }
             let [x, y] = self.span(spots);
-            let way = Some(Vec2::new(x.value, y.value).normalize())
-                .filter(|it| it.is_finite())
-                .unwrap_or(Vec2::new(1.0, 0.0));
+            let way = way(Vec2::new(x.value, y.value));
             x.times(way.x).plus(&y, way.y)
         };
         let offset = |spot: Spot, line: LineId| {
