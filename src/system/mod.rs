@@ -17,6 +17,8 @@ pub use figure::Figure;
 pub use freedom::Freedom;
 pub use plan::Plan;
 
+use smallvec::SmallVec;
+
 use crate::geometry::{Point, Segment, UncertainLine, bounds};
 use crate::solve::{Dimension, JunctionId, LineId, Network, NetworkLine, Reach, Relation};
 
@@ -49,11 +51,12 @@ pub fn line(at: usize) -> LineId {
 }
 
 /// Those that a relation is among, each once.
-fn elements(relation: &Relation) -> Vec<Element> {
-    let typed = relation.dimension().into_iter().flat_map(|it| Vec::from_iter(it.junctions()));
+fn elements(relation: &Relation) -> SmallVec<[Element; 4]> {
+    let dimension = relation.dimension();
+    let typed = dimension.iter().flat_map(Dimension::junctions);
     let points = typed.chain(relation.junction()).map(|it| Element::Point(it.0 as usize));
     let mut elements =
-        Vec::from_iter(points.chain(relation.lines().into_iter().map(|it| Element::Line(it.0 as usize))));
+        SmallVec::from_iter(points.chain(relation.lines().into_iter().map(|it| Element::Line(it.0 as usize))));
     elements.sort_unstable();
     elements.dedup();
     elements

@@ -131,7 +131,7 @@ impl System {
             .filter(|at| dependent.binary_search(at).is_err())
             .map(|at| self.relations[at])
             .partition(|it| it.dimension().is_some());
-        (network.adjust(&plain, |_| true) && network.reach(&typed, |_| true)).then_some(())?;
+        ((plain.is_empty() || network.adjust(&plain, |_| true)) && network.reach(&typed, |_| true)).then_some(())?;
         let others = Vec::from_iter(self.relations.iter().copied().filter(|&it| !network.holds(it)));
         // They depended on the others only at the sketch, if they can be met as well.
         (others.is_empty() || network.reach(&others, |_| true)).then_some(())?;
