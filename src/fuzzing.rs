@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::formats::{ExportOptions, Stroke, quantity, wkb};
 use crate::project::{Options, Project};
+use crate::raster::sidecar;
 
 /// Each by the name of its target.
 pub fn run(target: &str, bytes: &[u8]) {
@@ -26,6 +27,7 @@ pub fn run(target: &str, bytes: &[u8]) {
                 quantity::place(&text),
                 wkb::read(bytes),
                 wkb::from_hex(&text),
+                sidecar::transform(&file("world.tfw")),
             )
         }
         "project" => {

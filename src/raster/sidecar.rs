@@ -41,7 +41,7 @@ pub(super) fn is_used(dataset: &Dataset, file: &Path) -> bool {
 }
 
 /// Passes over a title, and over remarks after the numbers.
-pub(super) fn transform(world_file: &Path) -> Result<GeoTransform> {
+pub fn transform(world_file: &Path) -> Result<GeoTransform> {
     let text = text::read_prose(world_file)?;
     let lines = || text.split(['\r', '\n']);
     let six = |numbers: Vec<f64>| <[f64; 6]>::try_from(numbers).ok();
