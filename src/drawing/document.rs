@@ -339,7 +339,8 @@ impl Document {
     pub(super) fn is_open(&self, line: &Line) -> bool {
         /// Enough for the most intricate roof.
         const OPEN_STROKES: u32 = 48;
-        line.hold == Hold::Free && line.seen().latest.number() + OPEN_STROKES >= self.strokes.next_id().number()
+        line.hold == Hold::Free
+            && line.seen().latest.number().saturating_add(OPEN_STROKES) >= self.strokes.next_id().number()
     }
 
     /// Of everything drawn or imported, generously.

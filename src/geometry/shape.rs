@@ -85,7 +85,7 @@ impl Shape {
             Self::Conic(conic) => conic.sweep > 0.0 && conic.sweep < 100.0,
             Self::Spline(spline) => spline.is_sound(),
         };
-        fits_together && self.length().is_normal()
+        fits_together && (f64::MIN_POSITIVE..1e30).contains(&self.length())
     }
 
     /// The circle or ellipse that it is, or is part of.
