@@ -126,15 +126,8 @@ impl System {
     /// The solution that `start` leads to, as near to `target` as its freedom allows.
     fn settled(&self, start: &Figure, target: &Figure, dependent: &[usize], is_rigid: bool) -> Option<Figure> {
         let mut network = self.network(start, start);
-        // Values that depend on each other would disagree on the way.
-        let (typed, plain): (Vec<Relation>, Vec<Relation>) = (0..self.relations.len())
-            .filter(|at| dependent.binary_search(at).is_err())
-            .map(|at| self.relations[at])
-            .partition(|it| it.dimension().is_some());
-        ((plain.is_empty() || network.adjust(&plain, |_| true)) && network.reach(&typed, |_| true)).then_some(())?;
-        let others = Vec::from_iter(self.relations.iter().copied().filter(|&it| !network.holds(it)));
-        // They depended on the others only at the sketch, if they can be met as well.
-        (others.is_empty() || network.reach(&others, |_| true)).then_some(())?;
+        let is_exact = self.relations.iter().all(|&it| network.is_exact(it));
+        (is_exact || self.enforce(&mut network, dependent)).then_some(())?;
 
         let is_grounded = self.relations.iter().any(|it| {
             matches!(it, Relation::Heading { .. }) || matches!(it.dimension(), Some(Dimension::Coordinate(..)))
@@ -148,6 +141,21 @@ impl System {
         }
         let check = self.network(&figure, &figure);
         (self.relations.iter().all(|&it| check.holds(it)) && self.is_as_meant(&figure, &check)).then_some(figure)
+    }
+
+    /// Says whether every relation could be made to hold.
+    fn enforce(&self, network: &mut Network, dependent: &[usize]) -> bool {
+        // Values that depend on each other would disagree on the way.
+        let (typed, plain): (Vec<Relation>, Vec<Relation>) = (0..self.relations.len())
+            .filter(|at| dependent.binary_search(at).is_err())
+            .map(|at| self.relations[at])
+            .partition(|it| it.dimension().is_some());
+        if !((plain.is_empty() || network.adjust(&plain, |_| true)) && network.reach(&typed, |_| true)) {
+            return false;
+        }
+        // They depended on the others only at the sketch, if they can be met as well.
+        let others = Vec::from_iter(self.relations.iter().copied().filter(|&it| !network.holds(it)));
+        others.is_empty() || network.reach(&others, |_| true)
     }
 
     /// Whether its radii are positive and its angles are not their supplements, and no line has shrunk to nothing.

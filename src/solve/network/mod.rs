@@ -23,6 +23,8 @@ const DEPENDENT: f64 = 1e-3;
 const HOLDS: f64 = 1e-8;
 /// Projection stops at this misfit, or where rounding error stops it.
 const EXACT: f64 = 1e-12;
+/// It has stopped when a step leaves more than this share of the misfit.
+const CREEPING: f64 = 0.95;
 /// Gauss–Newton stops once no direction turns by more than this, in radians. Only directions enter non-linearly.
 const CONVERGED: f64 = 1e-3;
 /// Dimensions do too. With them, it goes on until nothing moves by this share of the least of their units.
@@ -214,6 +216,11 @@ impl Network {
         self.value(relation).abs() < 100.0 * HOLDS * self.unit(relation)
     }
 
+    /// Whether a relation holds as well as adjusting could make it.
+    pub fn is_exact(&self, relation: Relation) -> bool {
+        self.value(relation).abs() < EXACT * self.unit(relation)
+    }
+
     /// A cheap upper bound on the variance of a relation's misfit, from the observations of its lines alone.
     pub fn observed_variance(&self, relation: Relation) -> f64 {
         let lines = relation.lines();
@@ -267,11 +274,12 @@ impl Network {
         // Projection keeps the gradients that were factored: the stiffness would magnify any difference.
         let mut rows = rows.split_off(rows.len() - self.estimate.relations.len());
         let mut worst = f64::INFINITY;
-        for _ in 0..MOST_STEPS {
+        for step in 0..5 * MOST_STEPS {
             let misfit = rows.iter().map(|row| row.value.abs() / STIFFNESS).max_by(f64::total_cmp).unwrap_or(0.0);
-            let stalled = misfit < HOLDS && misfit > worst / 2.0;
+            // Near a degenerate configuration it creeps, which is worth the wait only once it is sure to hold.
+            let is_over = if misfit < HOLDS { misfit > CREEPING * worst } else { step + 1 >= MOST_STEPS };
             worst = misfit;
-            if misfit < EXACT || stalled {
+            if misfit < EXACT || is_over {
                 break;
             }
             self.advance(&factor.step(&rows));
