@@ -21,6 +21,9 @@ pub const COINCIDENT: f64 = 1e-6;
 /// Where two touch is known only to the root of the rounding error, so their contacts within this many are one.
 const TOUCHING: f64 = 1e-2;
 
+/// Stops further apart than this in a curve's parameter are two, even where it has come back to the same place.
+const ADJACENT: f64 = 1e-3;
+
 /// A node on a line or a curve.
 #[derive(Clone)]
 pub struct Stop {
@@ -61,7 +64,7 @@ impl<'a> Stops<'a> {
             }
             Entity::Curve(id) => doc.entities_within(doc.curves[id].flat.bounds),
         };
-        let near = near.into_iter().filter(|&other| other != entity && doc.bounds_faces(other));
+        let near = near.into_iter().filter(|&other| doc.bounds_faces(other));
         let grazes: Vec<Stop> = near.flat_map(|other| self.grazes(entity, other)).collect();
         let doubled: Vec<usize> =
             (1..stops.len()).filter(|&to| self.is_doubled(entity, &stops[to - 1], &stops[to])).collect();
@@ -97,28 +100,42 @@ impl<'a> Stops<'a> {
         stops
     }
 
-    /// The stops on one where its polyline crosses the other's between their exact stops.
+    /// The stops on one where its polyline crosses the other's, or itself, between their exact stops.
     fn grazes(&mut self, on: Entity, other: Entity) -> Vec<Stop> {
         let (first, second) = (on.min(other), on.max(other));
+        if on == other && !on.curve().is_some_and(|id| matches!(self.doc.curves[id].shape(), Shape::Spline(_))) {
+            return Vec::new();
+        }
         let (Entity::Curve(id), a, b) = (first, self.exact(first), self.exact(second)) else { return Vec::new() };
         let [own, its] = [&a, &b].map(|stops| stops.iter().map(|stop| stop.point).collect::<Vec<_>>());
         let apart = |&(i, j, _): &(usize, usize, Point)| {
             let shares = |stop: &Stop| stop.node == b[j].node || stop.node == b[j + 1].node;
-            !shares(&a[i]) && !shares(&a[i + 1]) && Segment(own[i], own[i + 1]).crosses(Segment(its[j], its[j + 1]))
+            (on != other || i < j)
+                && !shares(&a[i])
+                && !shares(&a[i + 1])
+                && Segment(own[i], own[i + 1]).crosses(Segment(its[j], its[j + 1]))
         };
         let mut crossings: Vec<_> = contact::meetings(&own, &its).into_iter().filter(apart).collect();
         crossings.retain(|&(i, j, _)| {
             !self.is_doubled(first, &a[i], &a[i + 1]) && !self.is_doubled(second, &b[j], &b[j + 1])
         });
-        let stops = crossings.into_iter().zip(0..).map(|((i, j, point), at)| {
+        let stops = crossings.into_iter().zip(0..).flat_map(|((i, j, point), at)| {
             // A line's stops come and go, and must not change the point's last bits.
             let exact =
                 second.line().and_then(|line| self.doc.lines[line].axis.crossing(Segment(own[i], own[i + 1]).axis()));
             let point = exact.unwrap_or(point);
-            let (from, to) = if on == first { (&a[i], &a[i + 1]) } else { (&b[j], &b[j + 1]) };
-            let along =
-                from.along + (to.along - from.along) * from.point.distance(point) / from.point.distance(to.point);
-            Stop { along, node: Node::Graze(id, second, at), point, others: smallvec![other], doubled: from.doubled }
+            let sides = [(first, &a[i], &a[i + 1]), (second, &b[j], &b[j + 1])];
+            sides.into_iter().filter(move |side| side.0 == on).map(move |(_, from, to)| {
+                let along =
+                    from.along + (to.along - from.along) * from.point.distance(point) / from.point.distance(to.point);
+                Stop {
+                    along,
+                    node: Node::Graze(id, second, at),
+                    point,
+                    others: smallvec![other],
+                    doubled: from.doubled,
+                }
+            })
         });
         stops.collect()
     }
@@ -244,7 +261,7 @@ impl<'a> Stops<'a> {
         let margin = COINCIDENT * self.doc.sigma(on);
         let coincide = |a: &Stop, b: &Stop| match on {
             Entity::Line(_) => b.along - a.along < margin,
-            Entity::Curve(_) => b.along - a.along < 1e-3 && a.point.distance(b.point) < margin,
+            Entity::Curve(_) => b.along - a.along < ADJACENT && a.point.distance(b.point) < margin,
         };
         let mut merged: Vec<Stop> = Vec::with_capacity(stops.len());
         for stop in stops {
@@ -268,10 +285,19 @@ impl<'a> Stops<'a> {
                     && doc.flat(it).locate(stop.point, reach).is_some()
             };
             stop.others.extend(near.into_iter().filter(passes).collect::<Vec<_>>());
-            if stop.others.len() > known {
+            // The other may be meeting itself there, which names the place.
+            if stop.others.len() > known || stop.others.iter().any(|it| it.curve().is_some()) {
                 (stop.node, stop.point) = self.name(on, stop);
             }
         }
+        // Two that were just too far apart may have come by one name.
+        merged.dedup_by(|next, last| {
+            let is_same = next.node == last.node && (on.line().is_some() || next.along - last.along < ADJACENT);
+            if is_same {
+                last.others.extend(next.others.drain(..).filter(|it| !last.others.contains(it)).collect::<Vec<_>>());
+            }
+            is_same
+        });
         merged
     }
 

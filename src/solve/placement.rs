@@ -21,6 +21,8 @@ const EXACT: f64 = 1e-14;
 const HOLDS: f64 = 1e-10;
 /// A condition whose gradient is this near to the span of the others' takes no freedom of its own.
 const DEPENDENT: f64 = 1e-6;
+/// A conic with less than this share of its width left has been flattened into a line.
+const FLAT: f64 = 1e-2;
 
 /// Something that can be asked of a curve. An end is 0 or 1.
 #[derive(Clone, Debug)]
@@ -250,7 +252,9 @@ impl<'a> Freedom<'a> {
         }
         let change = &self.unwhiten * &white;
         let shape = if change.amax() == 0.0 { self.drawn.clone() } else { self.changed(&change) };
+        let is_flattened = matches!((&shape, self.drawn), (Shape::Conic(new), Shape::Conic(old)) if new.radii()[1] < FLAT * old.radii()[1]);
         let is_same = shape.is_sound()
+            && !is_flattened
             && shape.kind() == self.drawn.kind()
             && (0.3..3.0).contains(&(shape.length() / self.size))
             && shape.heading(0.5).dot(self.drawn.heading(0.5)) > 0.0;

@@ -136,15 +136,18 @@ fn assert_faces_are_up_to_date(doc: &Document) {
 
 #[test]
 fn random_work_stays_exact_and_valid_and_can_all_be_undone() {
-    // The last few seeds lay lines on one another, slide a junction off a locked line, and make a hole touch its outline.
-    work_at_random((0..60).chain([184, 229, 700, 763, 1288, 2395]), |sheet, random, _| meddle(sheet, random));
+    // The last few seeds lay lines on one another, slide a junction off a locked line, make a hole touch its outline,
+    // and leave the adjustment nearly degenerate.
+    let findings = [184, 229, 700, 763, 1288, 1390, 1726, 1981, 2395];
+    work_at_random((0..60).chain(findings), |sheet, random, _| meddle(sheet, random));
 }
 
 #[test]
 fn random_work_with_curves_does_too() {
     // The last few seeds lay curves within a hair of each other, touch at junctions, tie curves in a ring, flatten
-    // one onto a line, lay one line over several, and pull an end off what it ran along.
-    let findings = [34, 47, 54, 70, 73, 119, 121, 129, 139, 153, 177, 184, 185, 204, 223, 225, 534, 717];
+    // one onto a line, lay one line over several, pull an end off what it ran along, and make a spline graze itself.
+    let findings =
+        [34, 47, 54, 70, 73, 119, 121, 129, 139, 153, 177, 184, 185, 204, 223, 225, 471, 480, 534, 551, 717, 934, 1011];
     work_at_random((0..24).chain(findings), |sheet, random, seed| {
         sheet.drawing.settings.sequential = seed % 4 == 3;
         if random.random() { meddle(sheet, random) } else { meddle_with_curves(sheet, random) }
