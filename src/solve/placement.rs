@@ -252,7 +252,10 @@ impl<'a> Freedom<'a> {
         }
         let change = &self.unwhiten * &white;
         let shape = if change.amax() == 0.0 { self.drawn.clone() } else { self.changed(&change) };
-        let is_flattened = matches!((&shape, self.drawn), (Shape::Conic(new), Shape::Conic(old)) if new.radii()[1] < FLAT * old.radii()[1]);
+        let is_flattened = match (&shape, self.drawn) {
+            (Shape::Conic(new), Shape::Conic(old)) => new.radii()[1] < FLAT * old.radii()[1],
+            _ => false,
+        };
         let is_same = shape.is_sound()
             && !is_flattened
             && shape.kind() == self.drawn.kind()

@@ -23,8 +23,8 @@ const DEPENDENT: f64 = 1e-3;
 const HOLDS: f64 = 1e-8;
 /// Projection stops at this misfit, or where rounding error stops it.
 const EXACT: f64 = 1e-12;
-/// It has stopped when a step leaves more than this share of the misfit.
-const CREEPING: f64 = 0.95;
+/// It has stalled when a step leaves more than this share of the misfit.
+const STALLED: f64 = 0.95;
 /// Gauss–Newton stops once no direction turns by more than this, in radians. Only directions enter non-linearly.
 const CONVERGED: f64 = 1e-3;
 /// Dimensions do too. With them, it goes on until nothing moves by this share of the least of their units.
@@ -277,7 +277,7 @@ impl Network {
         for step in 0..5 * MOST_STEPS {
             let misfit = rows.iter().map(|row| row.value.abs() / STIFFNESS).max_by(f64::total_cmp).unwrap_or(0.0);
             // Near a degenerate configuration it creeps, which is worth the wait only once it is sure to hold.
-            let is_over = if misfit < HOLDS { misfit > CREEPING * worst } else { step + 1 >= MOST_STEPS };
+            let is_over = if misfit < HOLDS { misfit > STALLED * worst } else { step + 1 >= MOST_STEPS };
             worst = misfit;
             if misfit < EXACT || is_over {
                 break;
