@@ -19,7 +19,8 @@ const CORNER: f64 = 3.3;
 const ROUNDING: (f64, f64) = (4.0, 0.03);
 /// Sides that turn by more than this in all, in radians, meet too far away to have been one corner.
 const HAIRPIN: f64 = 2.6;
-/// A step of less than these pixels, between sides within this angle of each other, is a tremor.
+/// A step of less than these pixels, between sides within this angle of each other, is a tremor. At a corner it is
+/// a flick.
 const TREMOR: (f64, f64) = (5.0, 0.5);
 /// The pen's pace at a bend is taken over this distance to either side.
 const PACE_PX: f64 = 3.0;
@@ -108,7 +109,8 @@ fn evidence(path: &Path, before: usize, bend: usize, after: usize) -> f64 {
     (depth / waver(into.length() + out.length()) * turn(into, out).abs().min(SHARP) * slowing / CORNER).ln()
 }
 
-/// One of each two bends close together that are not two corners: they round a single one, or are a tremor in a wall.
+/// One of each two bends close together that are not two corners: they round a single one, are a flick at its tip, or
+/// are a tremor in a wall.
 fn spurious(path: &Path, bends: &[usize]) -> impl Iterator<Item = usize> {
     let is_spurious = move |run: &[usize]| {
         let [into, cut, out] = [0, 1, 2].map(|side| path.chord(run[side], run[side + 1]));
@@ -117,8 +119,9 @@ fn spurious(path: &Path, bends: &[usize]) -> impl Iterator<Item = usize> {
         let cuts_tip = into.axis().crossing(out.axis()).is_some_and(|tip| cut.distance(tip) < allowed);
         let rounds =
             first * second > 0.0 && (first + second).abs() < HAIRPIN && cuts_tip && cut.length() < 3.0 * allowed;
+        let flicks = cuts_tip && cut.length() < TREMOR.0 && turn(into, out).abs() < HAIRPIN;
         let step = into.axis().normal().dot(cut.span()).abs();
-        rounds || (turn(into, out).abs() < TREMOR.1 && step < TREMOR.0 && cut.length() < 3.0 * TREMOR.0)
+        rounds || flicks || (turn(into, out).abs() < TREMOR.1 && step < TREMOR.0 && cut.length() < 3.0 * TREMOR.0)
     };
     bends.windows(4).zip(1..).filter(move |it| is_spurious(it.0)).map(|it| it.1)
 }

@@ -155,3 +155,15 @@ fn plotted_ring_keeps_its_slight_bends_and_short_sides_wherever_it_starts() {
         assert!(points.iter().all(|&it| miss(it) < 1.0), "from {start}");
     }
 }
+
+#[test]
+fn flick_at_a_corner_is_no_side() {
+    let [start, corner, end] = [(600.0, 520.0), (276.0, 480.0), (300.0, 300.0)].map(Point::from);
+    for (length, way) in [2.0, 3.0, 4.0].into_iter().flat_map(|length| evenly(24).map(move |way| (length, way))) {
+        let flick = Vec2::from_angle(TAU * way) * length;
+        let sides = [(start, corner), (corner + flick, end + flick)];
+        let points = Vec::from_iter(sides.into_iter().flat_map(|(from, to)| evenly(25).map(move |u| from.lerp(to, u))));
+        let chain = stroke(&points, &[], Manner::Traced, &Tolerances::default()).unwrap();
+        assert_eq!(chain.pieces.len(), 2, "{flick:?}");
+    }
+}
