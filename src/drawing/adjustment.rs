@@ -16,7 +16,7 @@ const TRIMMED: f64 = 3.5;
 /// Keeps a junction that nothing else places from floating, in standard deviations of the hand.
 const LOOSE: f64 = 30.0;
 /// No relation may shrink a line to less than this share of its drawn length, and no typed value to less than that.
-const SHORTEST: f64 = 0.2;
+pub const SHORTEST: f64 = 0.2;
 const SHORTEST_TYPED: f64 = 0.005;
 /// A junction within this many standard deviations of a line lies on it.
 const ON_LINE: f64 = 2e-8;
@@ -191,8 +191,8 @@ impl<'a> Adjustment<'a> {
         self.doc.add_constraint(relation, status, origin);
     }
 
-    /// Writes the adjusted geometry back, and trims and extends the lines to their junctions.
-    pub fn finish(self, also: &[LineId]) {
+    /// Writes the adjusted geometry back, and trims and extends the lines to their junctions. Gives those lines.
+    pub fn finish(self, also: &[LineId]) -> BTreeSet<LineId> {
         let Self { doc, scope, network, junctions, .. } = self;
         // What seemed to follow at a degenerate configuration may have ceased to when a later relation left it.
         for id in constraints_of(doc, &scope.free) {
@@ -213,7 +213,7 @@ impl<'a> Adjustment<'a> {
             };
             lines.extend(through.into_iter().filter(|&line| bounds(&doc.lines[line])));
         }
-        for id in lines {
+        for &id in &lines {
             let line = &doc.lines[id];
             let moved = |axis: &Axis| {
                 let still = STILL * line.seen().sigma;
@@ -223,6 +223,7 @@ impl<'a> Adjustment<'a> {
             let segment = extent(doc, id, axis);
             doc.edit_line(id, |line| (line.axis, line.segment) = (axis, segment));
         }
+        lines
     }
 }
 

@@ -1,7 +1,8 @@
 //! New marks become lines, or join the lines that they redraw or prolong.
 
+use super::adjustment::SHORTEST;
 use super::document::{Document, Record};
-use super::model::{Hold, Line, Marks, Role, Status};
+use super::model::{Hold, Line, Marks, Origin, Role, Status};
 use crate::geometry::{Segment, UncertainLine, angle};
 use crate::infer::{Kind, Mark, Observation, Settings, identity, junctions::REACH};
 use crate::solve::{JunctionId, LineId};
@@ -79,6 +80,30 @@ pub fn merge_coincident(doc: &mut Document, lines: &[LineId]) -> Merged {
             && doc.lines[other].hold == Hold::Free
         {
             merged.places.push(absorb(doc, kept, other));
+            merged.lines.push(kept);
+        }
+    }
+    merged.lines.retain(|&line| doc.lines.has(line));
+    merged
+}
+
+/// Merges each of `lines` that has shrunk to less than a pixel into the neighbour most in line with it.
+/// Such a side was the waver at the end of a wall.
+pub fn merge_vanished(doc: &mut Document, lines: &[LineId]) -> Merged {
+    let mut merged = Merged::default();
+    for &id in lines {
+        let has_vanished = |line: &&Line| {
+            let least = line.marks.all()[0].pixel.min(SHORTEST * line.seen().segment().length());
+            line.hold == Hold::Free && line.segment.length() < least
+        };
+        let Some(line) = doc.lines.get(id).filter(has_vanished) else { continue };
+        if doc.constraints_on(id).any(|(_, on)| on.origin == Origin::Manual) {
+            continue;
+        }
+        let neighbours = line.ends.iter().flatten().flat_map(|&end| doc.lines_at(end, Status::is_present));
+        let sine = |other: &LineId| doc.lines[*other].axis.direction.cross(line.seen().line.axis.direction).abs();
+        if let Some(kept) = neighbours.filter(|&other| other != id).min_by(|a, b| sine(a).total_cmp(&sine(b))) {
+            merged.places.push(absorb(doc, kept, id));
             merged.lines.push(kept);
         }
     }

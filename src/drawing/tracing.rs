@@ -59,7 +59,7 @@ fn relate(doc: &mut Document, marks: &[Mark], merged: &merging::Merged, settings
     let crossed = marks.iter().flat_map(|mark| doc.lines_near(mark.segment, 0.0)).map(|(line, _)| line);
     joined.lines.extend(crossed.take(NEIGHBOURHOOD / 4));
     return_loans(doc, &[&merged.lines[..], &joined.lines].concat());
-    settle(doc, &merged.lines, &joined, settings, |adjustment| {
+    let adjusted = settle(doc, &merged.lines, &joined, settings, |adjustment| {
         Relating::run(adjustment, &merged.lines, settings);
         // A polyline from a file has an aim of its own, and teaches nothing about the hand.
         if settings.profile == Profile::Precise && marks[0].aim == adjustment.doc.header.hand.aim() {
@@ -67,31 +67,39 @@ fn relate(doc: &mut Document, marks: &[Mark], merged: &merging::Merged, settings
         }
     });
 
+    let walls = merging::merge_vanished(doc, &adjusted);
+    rejoin(doc, &walls, settings);
     if !settings.infers(Kind::Identical) {
         return Vec::new();
     }
     let twins = merging::merge_coincident(doc, &merged.lines);
-    if !twins.lines.is_empty() {
-        let joined = joining::join(doc, &twins.places, settings);
-        settle(doc, &twins.lines, &joined, settings, |adjustment| Relating::run(adjustment, &twins.lines, settings));
-    }
+    rejoin(doc, &twins, settings);
     twins.lines
 }
 
+/// Joins, relates and adjusts the lines that have absorbed others.
+fn rejoin(doc: &mut Document, merged: &merging::Merged, settings: &Settings) {
+    if !merged.lines.is_empty() {
+        let joined = joining::join(doc, &merged.places, settings);
+        settle(doc, &merged.lines, &joined, settings, |adjustment| Relating::run(adjustment, &merged.lines, settings));
+    }
+}
+
 /// Adjusts round `seeds`, enforces the junctions that were just `joined`, and lets `then` add to the adjustment.
+/// Gives the lines that may have changed.
 pub fn settle(
     doc: &mut Document,
     seeds: &[LineId],
     joined: &Joined,
     settings: &Settings,
     then: impl FnOnce(&mut Adjustment),
-) {
+) -> Vec<LineId> {
     let mut lines: Vec<LineId> =
         seeds.iter().chain(&joined.lines).copied().filter(|&line| doc.lines.has(line)).collect();
     let drifted = |line: &LineId| doc.lines.has(*line) && has_drifted(doc, *line);
     let mut drifted: Vec<LineId> = seeds.iter().copied().filter(drifted).collect();
     let (mut whole, mut remedy) = (false, Remedy::None);
-    let mut pending = joined.pending.clone();
+    let (mut pending, mut adjusted) = (joined.pending.clone(), Vec::new());
     loop {
         pending.retain(|&id| doc.constraints.get(id).is_some_and(|on| on.status == Status::Conflicting));
         let junctions: Vec<_> = joined.junctions.iter().copied().filter(|&id| doc.junctions.has(id)).collect();
@@ -101,7 +109,8 @@ pub fn settle(
             scope = Scope::whole(doc, &lines);
         }
         let Some(mut adjustment) = Adjustment::new(doc, scope, &junctions, &Drawn) else {
-            return give_up(doc, &lines, joined);
+            give_up(doc, &lines, joined);
+            return adjusted;
         };
         let critical =
             if remedy == Remedy::Insist { f64::INFINITY } else { JOINING_LENIENCY * settings.significance.one };
@@ -112,10 +121,11 @@ pub fn settle(
         let is_large = whole && adjustment.scope.free.len() > LARGE;
         if refused.is_empty() && !is_large {
             then(&mut adjustment);
-            return adjustment.finish(&lines);
+            adjusted.extend(adjustment.finish(&lines));
+            return adjusted;
         }
 
-        adjustment.finish(&lines);
+        adjusted.extend(adjustment.finish(&lines));
         match remedy {
             _ if refused.is_empty() => (whole, drifted) = (false, Vec::new()),
             Remedy::None => {

@@ -111,6 +111,27 @@ fn line_is_prolonged_and_two_pieces_are_bridged() {
 }
 
 #[test]
+fn side_that_shrinks_to_nothing_becomes_part_of_its_wall() {
+    let mut sheet = Sheet::new(0);
+    sheet.drawing.settings.kinds = [Kind::Concurrent].into();
+    let corners = exact(&[(0.0, 0.0), (284.0, 0.0), (300.0, 9.0), (300.0, 400.0)]);
+    sheet.draw(Stroke { gesture: Gesture::Clicked { closed: false }, ..corners });
+    let [wall, side, far] = [(100.0, 0.0), (292.0, 4.5), (300.0, 200.0)].map(|(x, y)| sheet.line_at(x, y));
+
+    // Slanted against a wall that passes through both its ends, the side has no room left.
+    let junction = sheet.doc().lines[far].ends[0].unwrap();
+    for relation in [Relation::Angle { lines: [wall, side], eighths: 1 }, Relation::Through { line: wall, junction }] {
+        sheet.drawing.doc.add_constraint(relation, Status::Required, Origin::Inferred);
+    }
+    sheet.draw(exact(&[(300.0, 400.0), (0.0, 400.0)]));
+
+    let lengths = Vec::from_iter(sheet.doc().lines.iter().map(|(_, line)| line.segment.length()));
+    assert!(lengths.len() == 3 && lengths.iter().all(|&length| length > 290.0), "{lengths:?}");
+    assert_eq!(sheet.doc().junctions.len(), 2);
+    sheet.assert_exact();
+}
+
+#[test]
 fn ends_are_trimmed_and_extended_to_walls() {
     let mut sheet = Sheet::with_house(1);
     sheet.draw(exact(&[(-14.0, 80.0), (412.0, 80.0)]));
